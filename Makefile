@@ -40,11 +40,11 @@ COMMAND_SOURCES := $(sort $(wildcard daemon/chatterctl/cmd_*.c))
 COMMANDS := $(patsubst daemon/chatterctl/cmd_%.c,COMMAND(%),$(COMMAND_SOURCES))
 
 PROGRAMS := $(patsubst daemon/%/main.c,$(BUILD)/%,$(wildcard daemon/*/main.c))
-C_TESTS := $(call programs,tests/unit/test_*.c tests/scenario/test_*.c)
-THREAD_TESTS := $(call programs,tests/unit/test_*_threads.c)
+C_TESTS := $(call programs,$(call sources,tests/unit tests/scenario))
+THREAD_TESTS := $(filter %_threads,$(C_TESTS))
 BENCHES := $(call programs,tests/bench/bench_*.c)
-SCORES := $(call programs,tests/scenario/score_*.c)
-STUDIES := $(call programs,tests/scenario/study_*.c)
+SCORES := $(call programs,tests/accuracy/score_*.c)
+STUDIES := $(call programs,tests/accuracy/study_*.c)
 
 DEFINES := -std=c11 -D_GNU_SOURCE -I. $(PACKAGE_CFLAGS) -DCHATTERD_VERSION='"$(VERSION)"' \
 	-DCOMMANDS='$(COMMANDS)'

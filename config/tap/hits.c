@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "config/number.h"
 #include "config/tap/readers.h"
+#include "config/text/number.h"
 
 #define MAX_SAMPLES 16000000 /* over five minutes at 48 kHz */
 #define MAX_LISTED 6         /* faulty hits in one note */

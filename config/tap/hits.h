@@ -3,7 +3,7 @@
 #define CONFIG_TAP_HITS_H
 
 #include "config/tap/job.h"
-#include "rcsa/hammer/hammer.h"
+#include "rcsa/modal/hammer.h"
 
 struct hits {
 	double rate;                           /* samples a second */

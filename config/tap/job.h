@@ -4,7 +4,7 @@
 
 #include "config/tap/tap.h"
 #include "config/tap/unit.h"
-#include "config/text.h"
+#include "config/text/text.h"
 
 /* A reader fills tap->frf with the values as the file has them, and says what they are. */
 struct tap_job {

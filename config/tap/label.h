@@ -2,7 +2,7 @@
 #ifndef CONFIG_TAP_LABEL_H
 #define CONFIG_TAP_LABEL_H
 
-#include "config/tap/table.h"
+#include "config/text/table.h"
 
 enum role {
 	ROLE_UNKNOWN,

@@ -8,7 +8,7 @@
 
 #include <stdbool.h>
 
-#include "rcsa/frf.h"
+#include "rcsa/response/frf.h"
 
 #define TAP_MAX_BYTES ((size_t)128 << 20)
 #define TAP_MAX_POINTS 1000000

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "config/text.h"
+#include "config/text/text.h"
 #include "rcsa/base/units.h"
 
 #define GRAVITY 9.80665 /* m/s², standard */

@@ -7,8 +7,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "config/number.h"
 #include "config/tap/readers.h"
+#include "config/text/number.h"
 
 #define MAX_FUNCTIONS 10000
 #define MAX_DECLARED 1e9 /* points or bytes */

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "acquisition/pitch.h"
-#include "acquisition/recording.h"
+#include "acquisition/audio/recording.h"
+#include "daemon/detect/signal/speed_tracker.h"
 
 #define FLICKER_SECONDS 0.2
 #define MUCH 0.25         /* of the file */
@@ -80,7 +80,7 @@ static int add_episode(struct run *run, struct error *err)
 static int add_stretch(struct run *run, struct error *err)
 {
 	struct analysis *analysis = run->analysis;
-	struct stretch *stretches = analysis->stretches;
+	struct state_span *stretches = analysis->stretches;
 	size_t count = analysis->stretch_count;
 	double from_s = run->next_from_s;
 
@@ -96,7 +96,7 @@ static int add_stretch(struct run *run, struct error *err)
 	}
 	if (count)
 		stretches[count - 1].to_s = from_s;
-	stretches[count] = (struct stretch){ .state = run->next_state, .from_s = from_s };
+	stretches[count] = (struct state_span){ .state = run->next_state, .from_s = from_s };
 	analysis->stretches = stretches;
 	analysis->stretch_count = count + 1;
 	run->stretch_rpm = run->stretch_limit_share = (struct mean){ 0 };
@@ -106,7 +106,7 @@ static int add_stretch(struct run *run, struct error *err)
 static int extend_timeline(struct run *run, const struct verdict *verdict, struct error *err)
 {
 	struct analysis *analysis = run->analysis;
-	struct stretch *last = &analysis->stretches[analysis->stretch_count - 1];
+	struct state_span *last = &analysis->stretches[analysis->stretch_count - 1];
 
 	if (verdict->state != run->next_state) {
 		run->next_state = verdict->state;
@@ -140,7 +140,7 @@ static bool is_cutting(const struct verdict *verdict)
 
 static void follow_hold(struct hold *hold, const struct verdict *verdict, double stated_rpm)
 {
-	if (fabs(verdict->rpm - stated_rpm) > PITCH_STATED_SPAN * stated_rpm)
+	if (fabs(verdict->rpm - stated_rpm) > STATED_SPEED_SPAN * stated_rpm)
 		return;
 	if (verdict->time_s - hold->to_s > FLICKER_SECONDS) {
 		hold->rpm = (struct mean){ 0 };
@@ -192,7 +192,7 @@ static int take_verdict(struct run *run, const struct verdict *verdict, struct e
 }
 
 static int listen(struct run *run, const struct analysis_request *request,
-		  struct recording *recording, struct listener *listener, struct error *err)
+		  struct recording *recording, struct detector *detector, struct error *err)
 {
 	double seconds = recording_seconds(recording);
 	struct block block;
@@ -201,7 +201,7 @@ static int listen(struct run *run, const struct analysis_request *request,
 	if (add_stretch(run, err))
 		return -1;
 	while ((status = recording_read(recording, &block, err)) > 0) {
-		const struct verdict *verdict = listener_feed(listener, &block, &request->hint);
+		const struct verdict *verdict = detector_update(detector, &block, &request->hint);
 
 		follow_hold(&run->hold, verdict, request->hint.rpm);
 		if (take_verdict(run, verdict, err))
@@ -263,7 +263,7 @@ int analysis_run(const struct analysis_request *request, struct analysis *analys
 {
 	struct run run = { .analysis = analysis };
 	struct recording *recording;
-	struct listener *listener;
+	struct detector *detector;
 	int status = -1;
 
 	*analysis = (struct analysis){ 0 };
@@ -271,8 +271,8 @@ int analysis_run(const struct analysis_request *request, struct analysis *analys
 	if (!recording)
 		return -1;
 	analysis->sample_rate = recording_sample_rate(recording);
-	listener = listener_create(
-		&(struct listener_config){
+	detector = detector_create(
+		&(struct detector_config){
 			.sample_rate = analysis->sample_rate,
 			.tach = request->tach_channel ? TACH_AUDIO : TACH_NONE,
 			.polarity = request->polarity,
@@ -280,7 +280,7 @@ int analysis_run(const struct analysis_request *request, struct analysis *analys
 			.sensitivity = request->sensitivity,
 		},
 		err);
-	if (listener && listen(&run, request, recording, listener, err) == 0) {
+	if (detector && listen(&run, request, recording, detector, err) == 0) {
 		const char *warning = recording_warning(recording);
 
 		snprintf(analysis->warning, sizeof(analysis->warning), "%s",
@@ -289,7 +289,7 @@ int analysis_run(const struct analysis_request *request, struct analysis *analys
 			mean_of(run.cutting_rpm.count > 0 ? &run.cutting_rpm : &run.turning_rpm);
 		status = check_heard(&run, request, err);
 	}
-	listener_destroy(listener);
+	detector_destroy(detector);
 	recording_close(recording);
 	return status;
 }

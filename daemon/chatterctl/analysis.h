@@ -2,8 +2,8 @@
 #ifndef DAEMON_CHATTERCTL_ANALYSIS_H
 #define DAEMON_CHATTERCTL_ANALYSIS_H
 
+#include "daemon/detect/detector.h"
 #include "daemon/detect/episode.h"
-#include "daemon/detect/listener.h"
 
 #define FAULT_KINDS 5 /* the bits of enum sensor_fault */
 
@@ -14,7 +14,7 @@ struct analysis_request {
 	enum tach_polarity polarity;
 	int pulses_per_rev;
 	double sensitivity;
-	struct listener_hint hint;
+	struct detector_hint hint;
 
 	/* If not NULL, sees every block with its verdict, and the share of the file read so far. */
 	void (*observe)(void *context, const struct block *block, const struct verdict *verdict,
@@ -23,7 +23,7 @@ struct analysis_request {
 };
 
 /* A time in one state. Flickers are left with the stretch that they interrupt. */
-struct stretch {
+struct state_span {
 	enum cut_state state;
 	double from_s, to_s;
 	double rpm;         /* the mean; 0 if unknown */
@@ -39,7 +39,7 @@ struct analysis {
 
 	size_t episode_count, stretch_count;
 	struct episode *episodes;
-	struct stretch *stretches;
+	struct state_span *stretches;
 };
 
 /* Fails when there was nothing to judge: no rotation, or no sound. Release the result either way.

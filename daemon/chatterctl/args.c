@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "config/nearest.h"
+#include "config/text/nearest.h"
 
 const char *args_operand(const struct args *args)
 {

@@ -4,13 +4,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "acquisition/pcm.h"
-#include "acquisition/tach.h"
-#include "config/tool.h"
+#include "acquisition/audio/pcm.h"
+#include "acquisition/tach/tach.h"
+#include "config/tool/tool.h"
 #include "daemon/chatterctl/analysis.h"
 #include "daemon/chatterctl/command.h"
 #include "daemon/chatterctl/report/analyze_page.h"
-#include "daemon/control/advice.h"
+#include "daemon/control/select/advice.h"
 
 #define RPM_MIN 300
 #define RPM_MAX 60000
@@ -98,7 +98,7 @@ static json_t *episode_json(const struct episode *episode, const struct advice *
 			 rounded(episode->async_share, 1e3));
 }
 
-static json_t *stretch_json(const struct stretch *stretch)
+static json_t *stretch_json(const struct state_span *stretch)
 {
 	json_t *limit_share = stretch->limit_share > 0
 				      ? json_real(rounded(stretch->limit_share, 100))
@@ -137,7 +137,7 @@ static void print_timeline(const struct analysis *analysis)
 {
 	printf("%9s %9s %7s  %s\n", "from s", "to s", "rpm", "state");
 	for (size_t i = 0; i < analysis->stretch_count; i++) {
-		const struct stretch *stretch = &analysis->stretches[i];
+		const struct state_span *stretch = &analysis->stretches[i];
 
 		printf("%9.2f %9.2f ", stretch->from_s, stretch->to_s);
 		if (stretch->rpm > 0)

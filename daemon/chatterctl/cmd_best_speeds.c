@@ -4,12 +4,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "acquisition/pcm.h"
-#include "acquisition/tach.h"
-#include "config/tool.h"
+#include "acquisition/audio/pcm.h"
+#include "acquisition/tach/tach.h"
+#include "config/tool/tool.h"
 #include "daemon/chatterctl/command.h"
 #include "daemon/chatterctl/ramp_file.h"
-#include "rcsa/ramp/best_speeds.h"
+#include "rcsa/best_speeds/best_speeds.h"
 
 /* Further down, the pockets between the lobes are too narrow to aim at. */
 #define SPEEDS_MAX 8

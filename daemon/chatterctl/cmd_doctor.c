@@ -2,8 +2,8 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "acquisition/devices.h"
-#include "config/option_keys.h"
+#include "acquisition/audio/devices.h"
+#include "config/service/option_keys.h"
 #include "daemon/chatterctl/command.h"
 #include "daemon/chatterctl/doctor/checks.h"
 
@@ -23,16 +23,16 @@ static bool may_exist(const char *path)
 	return access(path, F_OK) == 0 || errno == EACCES;
 }
 
-static struct listener_hint hint_for(const struct request *request, const struct options *options,
+static struct detector_hint hint_for(const struct request *request, const struct options *options,
 				     const struct cnc_state *cnc)
 {
 	if (request->rpm > 0)
-		return (struct listener_hint){ .rpm = request->rpm };
+		return (struct detector_hint){ .rpm = request->rpm };
 	if (!cnc->alive)
-		return (struct listener_hint){ .rpm = options->sensor.rpm };
+		return (struct detector_hint){ .rpm = options->sensor.rpm };
 	if (!cnc->spindle_on)
-		return (struct listener_hint){ .spindle_off = true };
-	return (struct listener_hint){ .rpm = cnc->actual_rpm > 0       ? cnc->actual_rpm
+		return (struct detector_hint){ .spindle_off = true };
+	return (struct detector_hint){ .rpm = cnc->actual_rpm > 0       ? cnc->actual_rpm
 					      : cnc->programmed_rpm > 0 ? cnc->programmed_rpm
 									: options->sensor.rpm };
 }
@@ -40,7 +40,7 @@ static struct listener_hint hint_for(const struct request *request, const struct
 static void check_sensors(struct findings *findings, const struct request *request,
 			  const struct options *options, const struct cnc_state *cnc)
 {
-	struct listener_hint hint = hint_for(request, options, cnc);
+	struct detector_hint hint = hint_for(request, options, cnc);
 	struct sound_seen sound;
 
 	if (!observe_sound(findings, &options->sensor, &hint, request->seconds, &sound))
@@ -53,7 +53,7 @@ static void check_through_daemon(struct findings *findings, const struct request
 				 const struct options *options, const struct tool_library *library,
 				 const struct daemon_seen *seen)
 {
-	struct listener_hint hint = hint_for(request, options, &seen->cnc.state);
+	struct detector_hint hint = hint_for(request, options, &seen->cnc.state);
 
 	if (seen->linked)
 		judge_cnc(findings, options, library, &seen->cnc);

@@ -3,12 +3,12 @@
 #include <stdio.h>
 
 #include "config/tap/tap.h"
-#include "config/tool_model.h"
-#include "config/tool_parts.h"
+#include "config/tool/tool_parts.h"
 #include "daemon/chatterctl/command.h"
 #include "daemon/chatterctl/model.h"
 #include "daemon/chatterctl/report/fit_page.h"
-#include "rcsa/coupling/fit.h"
+#include "daemon/model/tool_model.h"
+#include "rcsa/coupling/joint_fit.h"
 
 struct request {
 	size_t count;

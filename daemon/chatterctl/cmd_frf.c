@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "config/tap/tap.h"
-#include "config/tool.h"
+#include "config/tool/tool.h"
 #include "daemon/chatterctl/command.h"
 #include "daemon/chatterctl/model.h"
 #include "daemon/chatterctl/report/frf_page.h"

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "config/tool.h"
+#include "config/tool/tool.h"
 #include "daemon/chatterctl/history/calendar.h"
 #include "daemon/chatterctl/history/listing.h"
 #include "daemon/chatterctl/report/history_page.h"

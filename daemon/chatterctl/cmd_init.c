@@ -5,10 +5,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "acquisition/devices.h"
-#include "config/options.h"
-#include "config/tool_library.h"
-#include "config/tool_parts.h"
+#include "acquisition/audio/devices.h"
+#include "config/service/options.h"
+#include "config/tool/tool_library.h"
+#include "config/tool/tool_parts.h"
 #include "daemon/chatterctl/command.h"
 
 struct start {

@@ -5,6 +5,7 @@
 
 #include "daemon/chatterctl/lobe_job.h"
 #include "daemon/chatterctl/report/lobes_page.h"
+#include "rcsa/base/memory.h"
 
 /* Speeds between two reports of progress. */
 #define BATCH 256
@@ -35,9 +36,9 @@ static int compute(struct diagram *diagram, struct error *err)
 	struct dynamics dynamics;
 	int status = 0;
 
-	diagram->limits = calloc(job->count, sizeof(*diagram->limits));
+	diagram->limits = allocate(job->count, sizeof(*diagram->limits), err);
 	if (!diagram->limits)
-		return fail_memory(err);
+		return -1;
 	if (lobe_job_dynamics(job, diagram->overhang, &dynamics, &diagram->method, err))
 		return -1;
 	if (job->method < 0 && diagram->method != LOBES_PERIODIC)

@@ -6,10 +6,10 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include "daemon/chatterctl/mill/link.h"
-#include "daemon/chatterctl/mill/recorder.h"
-#include "daemon/chatterctl/mill/virtual_cnc.h"
-#include "ipc/clock.h"
+#include "daemon/simulator/cnc_link.h"
+#include "daemon/simulator/recorder.h"
+#include "daemon/simulator/virtual_cnc.h"
+#include "ipc/os/clock.h"
 
 #define USUAL_RUNOUT 0.02 /* in feeds per tooth */
 

@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "config/options.h"
+#include "config/service/options.h"
 #include "daemon/chatterctl/remote.h"
 
 static int run(const struct args *args, struct error *err)

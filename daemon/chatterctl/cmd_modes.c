@@ -1,7 +1,7 @@
 /* chatterctl modes: the natural frequencies of a free tool. */
 #include <stdio.h>
 
-#include "config/tool_parts.h"
+#include "config/tool/tool_parts.h"
 #include "daemon/chatterctl/command.h"
 #include "daemon/chatterctl/mode_shapes.h"
 
@@ -67,7 +67,7 @@ static int run_beam(const struct request *request, struct error *err)
 }
 
 static int report_solid(const struct request *request, const struct free_modes *solved,
-			const struct shapes *others, struct error *err)
+			const struct shape_table *others, struct error *err)
 {
 	const char *path = args_text(request->args, "shapes");
 	struct natural_mode modes[FREE_MODES_MAX];
@@ -90,14 +90,14 @@ static int run_solid(const struct request *request, struct error *err)
 	const char *compared = args_text(request->args, "compare");
 	struct fluted_tool fluted;
 	struct free_modes *solved = NULL;
-	struct shapes others = { 0 };
+	struct shape_table others = { 0 };
 
 	if (request->count > FREE_MODES_MAX)
 		return misuse(err, "--count is at most %d in 3-D", FREE_MODES_MAX);
 	if (tool_fluted(request->tool, &fluted, err))
 		return -1;
 	fluted.order = request->order;
-	if (!compared || !points_read_shapes(compared, &others, err)) {
+	if (!compared || !point_table_read_shapes(compared, &others, err)) {
 		progress("solving", 0);
 		solved = free_modes_create(&fluted, (size_t)request->count, err);
 		progress("solving", 1);
@@ -108,7 +108,7 @@ static int run_solid(const struct request *request, struct error *err)
 	int status = solved ? report_solid(request, solved, &others, err) : -1;
 
 	free_modes_destroy(solved);
-	points_release_shapes(&others);
+	point_table_release_shapes(&others);
 	return status;
 }
 

@@ -1,8 +1,8 @@
 /* chatterctl shrink: the stiffness and damping along a shrink fit. */
 #include <stdio.h>
 
-#include "config/shrink_table.h"
-#include "config/tool_parts.h"
+#include "config/tool/shrink_table.h"
+#include "config/tool/tool_parts.h"
 #include "daemon/chatterctl/command.h"
 
 static int find_profile(const struct tool *tool, double overhang, struct profile *profile,

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "config/tool_parts.h"
+#include "config/tool/tool_parts.h"
 #include "daemon/chatterctl/report/tune_page.h"
 #include "daemon/chatterctl/tune_study.h"
 

@@ -2,7 +2,7 @@
 #include <unistd.h>
 
 #include "daemon/chatterctl/remote.h"
-#include "ipc/clock.h"
+#include "ipc/os/clock.h"
 
 #define CLEAR_SCREEN "\033[H\033[J"
 

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "daemon/chatterctl/model.h"
-#include "rcsa/lobes/materials.h"
+#include "rcsa/cutting/materials.h"
 
 #define IMMERSION_MIN 1e-4
 #define THREADS_MAX 256

@@ -2,7 +2,7 @@
 #ifndef DAEMON_CHATTERCTL_LOBE_JOB_H
 #define DAEMON_CHATTERCTL_LOBE_JOB_H
 
-#include "config/tool.h"
+#include "config/tool/tool.h"
 #include "daemon/chatterctl/command.h"
 #include "rcsa/lobes/lobes.h"
 

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "config/nearest.h"
+#include "config/text/nearest.h"
 #include "daemon/chatterctl/args.h"
 
 enum {

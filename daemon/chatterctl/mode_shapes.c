@@ -56,7 +56,7 @@ int mode_shapes_write(const struct free_modes *modes, const char *path, struct e
 	return written ? 0 : -1;
 }
 
-static void print_match(const struct free_modes *modes, int shape, struct assurance match, bool csv)
+static void print_match(const struct free_modes *modes, int shape, struct mac_match match, bool csv)
 {
 	struct natural_mode mode = free_mode(modes, match.mode);
 
@@ -64,16 +64,16 @@ static void print_match(const struct free_modes *modes, int shape, struct assura
 	       match.mode + 1, motion_name(mode.motion), mode.hz, match.mac);
 }
 
-int mode_shapes_compare(const struct free_modes *modes, const struct shapes *shapes, bool csv,
+int mode_shapes_compare(const struct free_modes *modes, const struct shape_table *shapes, bool csv,
 			struct error *err)
 {
-	struct assurance *matches = calloc(shapes->count, sizeof(*matches));
+	struct mac_match *matches = calloc(shapes->count, sizeof(*matches));
 	int status = matches ? 0 : fail_memory(err);
 
 	for (size_t i = 0; !status && i < shapes->count; i++) {
 		const struct shape *shape = &shapes->shape[i];
 
-		if (assurance_match(modes, shape->readings, shape->count, &matches[i], err))
+		if (mac_best_match(modes, shape->readings, shape->count, &matches[i], err))
 			status = fail_within(err, "mode %d", shape->number);
 	}
 	if (!status)

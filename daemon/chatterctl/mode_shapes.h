@@ -2,13 +2,13 @@
 #ifndef DAEMON_CHATTERCTL_MODE_SHAPES_H
 #define DAEMON_CHATTERCTL_MODE_SHAPES_H
 
-#include "config/points.h"
+#include "config/tool/point_table.h"
 
-/* At a grid of points on the tool's surface, in the form that points_read_shapes() takes. */
+/* At a grid of points on the tool's surface, in the form that point_table_read_shapes() takes. */
 int mode_shapes_write(const struct free_modes *modes, const char *path, struct error *err);
 
 /* Prints, for each of the shapes, the mode that is most like it and their MAC. */
-int mode_shapes_compare(const struct free_modes *modes, const struct shapes *shapes, bool csv,
+int mode_shapes_compare(const struct free_modes *modes, const struct shape_table *shapes, bool csv,
 			struct error *err);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef DAEMON_CHATTERCTL_MODEL_H
 #define DAEMON_CHATTERCTL_MODEL_H
 
-#include "config/tool.h"
+#include "config/tool/tool.h"
 
 /* As tool_model_create(), but it shows progress, and warns of the model's notes. */
 struct tool_model *model_open(const struct tool *tool, struct error *err);

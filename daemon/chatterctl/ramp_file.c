@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "acquisition/recording.h"
-#include "acquisition/tach.h"
+#include "acquisition/audio/recording.h"
+#include "acquisition/tach/tach.h"
 #include "daemon/chatterctl/command.h"
 
 /* Clipping flattens the very peaks that are sought. Of full scale, and of all samples. */
@@ -103,7 +103,7 @@ struct ramp_file *ramp_file_read(const char *path, const struct ramp_wiring *wir
 	if (file)
 		file->sample_rate = rate;
 	else
-		error_write(err, "out of memory");
+		error_no_memory(err);
 	if (!file || !tach || read_all(file, path, recording, tach, err)) {
 		ramp_file_destroy(file);
 		file = NULL;

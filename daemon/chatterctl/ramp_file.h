@@ -2,7 +2,7 @@
 #ifndef DAEMON_CHATTERCTL_RAMP_FILE_H
 #define DAEMON_CHATTERCTL_RAMP_FILE_H
 
-#include "rcsa/ramp/ramp.h"
+#include "rcsa/best_speeds/ramp.h"
 
 #define RAMP_SECONDS_MAX 300
 

@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "config/options.h"
-#include "ipc/control_socket.h"
+#include "config/service/options.h"
+#include "ipc/socket/control_socket.h"
 
 int remote_socket(const struct args *args, char path[PATH_MAX], struct error *err)
 {

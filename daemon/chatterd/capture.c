@@ -10,8 +10,9 @@
 #include <unistd.h>
 
 #include "daemon/chatterd/journal.h"
-#include "daemon/chatterd/thread.h"
-#include "ipc/clock.h"
+#include "ipc/os/clock.h"
+#include "ipc/os/thread.h"
+#include "rcsa/base/memory.h"
 
 #define BATCH_S 0.028       /* of sound between wake-ups of the loop, when nothing changes */
 #define REOPEN_S 0.5        /* between tries at a missing device */
@@ -24,15 +25,15 @@ struct capture {
 	struct sensor_options options;
 	struct source_config config;
 	struct queue *out;
-	struct blackbox *box;
+	struct event_recorder *box;
 	pthread_t thread;
 	_Atomic double due_s;
 
 	pthread_mutex_t lock;
-	struct listener_hint hint;
+	struct detector_hint hint;
 
 	/* The thread's own. */
-	struct listener *listener;
+	struct detector *detector;
 	double sample_rate;
 	bool hearing;
 	struct verdict last_woken;
@@ -54,18 +55,18 @@ static bool wait_until(const struct capture *capture, double deadline_s)
 }
 
 /* Waking the loop costs more than the detection does, so verdicts with no news go in batches. */
-static bool offer(struct capture *capture, const struct hearing *hearing)
+static bool offer(struct capture *capture, const struct detector_message *hearing)
 {
 	const struct verdict *verdict = &hearing->verdict, *last = &capture->last_woken;
 
-	if (hearing->kind == HEARING_VERDICT && verdict->state == last->state &&
+	if (hearing->kind == DETECTOR_VERDICT && verdict->state == last->state &&
 	    verdict->faults == last->faults && fabs(verdict->time_s - last->time_s) < BATCH_S)
 		return queue_push_quietly(capture->out, hearing);
 	capture->last_woken = *verdict;
 	return queue_push(capture->out, hearing);
 }
 
-static bool deliver(struct capture *capture, const struct hearing *hearing)
+static bool deliver(struct capture *capture, const struct detector_message *hearing)
 {
 	while (!offer(capture, hearing)) {
 		if (!wait_until(capture, monotonic_s() + QUEUE_RETRY_S))
@@ -82,7 +83,7 @@ static void mark_progress(struct capture *capture)
 static void lose_sound(struct capture *capture, const char *why)
 {
 	if (capture->hearing)
-		deliver(capture, &(struct hearing){ .kind = HEARING_LOST });
+		deliver(capture, &(struct detector_message){ .kind = DETECTOR_LOST });
 	capture->hearing = false;
 	journal_complain(&capture->complaint, MESSAGE_SOUND_LOST,
 			 "no sound, so no overrides until it is back: %s", why);
@@ -111,26 +112,26 @@ static void report_gap(struct capture *capture)
 	capture->gap_report_s = now_s + GAP_REPORT_S;
 }
 
-static int fit_listener(struct capture *capture, double sample_rate, struct error *err)
+static int fit_detector(struct capture *capture, double sample_rate, struct error *err)
 {
-	struct listener_config config = options_listener(&capture->options, sample_rate);
+	struct detector_config config = options_detector(&capture->options, sample_rate);
 
-	if (capture->listener && sample_rate == capture->sample_rate)
+	if (capture->detector && sample_rate == capture->sample_rate)
 		return 0;
 	if (capture->hearing)
 		lose_sound_because(capture, "changed its sample rate");
-	listener_destroy(capture->listener);
-	capture->listener = listener_create(&config, err);
+	detector_destroy(capture->detector);
+	capture->detector = detector_create(&config, err);
 	capture->sample_rate = sample_rate;
-	blackbox_rewind(capture->box, sample_rate, config.tach);
-	return capture->listener ? 0 : fail_within(err, "%s", name_of(capture));
+	event_recorder_rewind(capture->box, sample_rate, config.tach);
+	return capture->detector ? 0 : fail_within(err, "%s", name_of(capture));
 }
 
 static int hear_block(struct capture *capture, const struct source *source, struct error *err)
 {
-	struct hearing hearing = { .kind = HEARING_VERDICT };
+	struct detector_message hearing = { .kind = DETECTOR_VERDICT };
 
-	if (fit_listener(capture, source_sample_rate(source), err))
+	if (fit_detector(capture, source_sample_rate(source), err))
 		return -1;
 	if (capture->hearing) {
 		report_gap(capture);
@@ -142,11 +143,11 @@ static int hear_block(struct capture *capture, const struct source *source, stru
 	}
 
 	pthread_mutex_lock(&capture->lock);
-	struct listener_hint hint = capture->hint;
+	struct detector_hint hint = capture->hint;
 	pthread_mutex_unlock(&capture->lock);
 
-	hearing.verdict = *listener_feed(capture->listener, &capture->block, &hint);
-	blackbox_feed(capture->box, &capture->block, hearing.verdict.time_s);
+	hearing.verdict = *detector_update(capture->detector, &capture->block, &hint);
+	event_recorder_feed(capture->box, &capture->block, hearing.verdict.time_s);
 
 	/* A card will not wait, and the next verdict says all that this one did. */
 	if (source_kind(source) == SOURCE_CARD)
@@ -167,7 +168,7 @@ static enum source_status follow(struct capture *capture, struct source *source,
 
 		mark_progress(capture);
 		if (status == SOURCE_BLOCK) {
-			capture->block.gap |= first && capture->listener;
+			capture->block.gap |= first && capture->detector;
 			first = false;
 			if (recording && capture->options.paced)
 				played_s +=
@@ -222,10 +223,10 @@ static bool hear_source(struct capture *capture)
 	source_close(source);
 	mark_progress(capture);
 	if (status == SOURCE_END) {
-		deliver(capture, &(struct hearing){ .kind = HEARING_OVER });
+		deliver(capture, &(struct detector_message){ .kind = DETECTOR_OVER });
 	} else if (status == SOURCE_LOST && is_recording(capture)) {
 		journal_say(MESSAGE_FAILED, NULL, "%s", err.text);
-		deliver(capture, &(struct hearing){ .kind = HEARING_FAILED });
+		deliver(capture, &(struct detector_message){ .kind = DETECTOR_FAILED });
 	} else if (status == SOURCE_LOST) {
 		lose_sound(capture, err.text);
 		return wait_until(capture, monotonic_s() + REOPEN_S);
@@ -241,7 +242,7 @@ static void *run(void *context)
 		ask_for_real_time(capture);
 	while (hear_source(capture))
 		;
-	listener_destroy(capture->listener);
+	detector_destroy(capture->detector);
 	return NULL;
 }
 
@@ -254,14 +255,12 @@ static void release(struct capture *capture)
 }
 
 struct capture *capture_create(const struct sensor_options *options, struct queue *out,
-			       struct blackbox *box, struct error *err)
+			       struct event_recorder *box, struct error *err)
 {
-	struct capture *capture = calloc(1, sizeof(*capture));
+	struct capture *capture = allocate(1, sizeof(*capture), err);
 
-	if (!capture) {
-		error_write(err, "out of memory");
+	if (!capture)
 		return NULL;
-	}
 	capture->options = *options;
 	capture->config = options_source(&capture->options, eventfd(0, EFD_CLOEXEC));
 	capture->out = out;
@@ -286,7 +285,7 @@ void capture_destroy(struct capture *capture)
 	release(capture);
 }
 
-void capture_hint(struct capture *capture, const struct listener_hint *hint)
+void capture_hint(struct capture *capture, const struct detector_hint *hint)
 {
 	pthread_mutex_lock(&capture->lock);
 	capture->hint = *hint;

@@ -14,8 +14,8 @@
 #define SD_JOURNAL_SUPPRESS_LOCATION
 #include <systemd/sd-journal.h>
 
-#include "daemon/chatterd/queue.h"
-#include "daemon/chatterd/thread.h"
+#include "ipc/os/queue.h"
+#include "ipc/os/thread.h"
 
 #define ENTRIES_MAX 256
 #define FIELDS_MAX 24

@@ -9,9 +9,10 @@
 #include <unistd.h>
 
 #include "daemon/chatterd/journal.h"
-#include "daemon/chatterd/thread.h"
-#include "ipc/clock.h"
-#include "ipc/heartbeat.h"
+#include "ipc/modbus/heartbeat.h"
+#include "ipc/os/clock.h"
+#include "ipc/os/thread.h"
+#include "rcsa/base/memory.h"
 
 #define BEAT_S 0.1      /* between our heartbeats */
 #define RETRY_S 0.2     /* after a failure */
@@ -31,18 +32,18 @@ struct link {
 	struct link_options options;
 	char name[320];
 	struct bus *bus;
-	struct queue *news;
+	struct queue *snapshot;
 	pthread_t thread;
 	int wake_fd;
 	atomic_bool stopping;
 	_Atomic double due_s;
 
 	pthread_mutex_t lock;
-	struct order order;
+	struct command_request order;
 	bool woken;
 
 	/* The thread's own. */
-	struct outlet outlet;
+	struct interlock interlock;
 	struct fields fields;
 	struct heartbeat heartbeat;
 	bool contact, untold, up;
@@ -145,7 +146,7 @@ static void report_health(struct link *link, bool well, double now_s)
  * Judges the CNC by what was last read, and tells the controller of any change. A controller that
  * has been stuck, or has missed news, is told of an outage, so that it starts again from 100 %.
  */
-static void review(struct link *link, const struct order *order)
+static void review(struct link *link, const struct command_request *order)
 {
 	double now_s = monotonic_s();
 	struct cnc_state cnc = fields_to_state(&link->fields);
@@ -153,9 +154,9 @@ static void review(struct link *link, const struct order *order)
 
 	if (!has_field(link, FIELD_TOOL))
 		cnc.tool = link->options.tool;
-	cnc.alive = well && order_is_fresh(order, now_s) && !link->untold;
-	if (outlet_update(&link->outlet, link->contact, &cnc) || link->untold)
-		link->untold = !queue_push(link->news, &link->outlet.news);
+	cnc.alive = well && command_request_is_fresh(order, now_s) && !link->untold;
+	if (interlock_update(&link->interlock, link->contact, &cnc) || link->untold)
+		link->untold = !queue_push(link->snapshot, &link->interlock.snapshot);
 	report_health(link, well, now_s);
 }
 
@@ -171,10 +172,10 @@ static void note_failure(struct link *link, const struct error *err)
 	await_heartbeat(link);
 }
 
-static void write_if_due(struct link *link, const struct order *order)
+static void write_if_due(struct link *link, const struct command_request *order)
 {
 	double now_s = monotonic_s();
-	struct cnc_command command = outlet_command(&link->outlet, order, now_s);
+	struct cnc_command command = interlock_command(&link->interlock, order, now_s);
 	struct error err;
 
 	if (now_s >= link->next_beat_s) {
@@ -217,7 +218,7 @@ static void exchange(struct link *link)
 
 	link->due_s = monotonic_s() + SLACK_S;
 	pthread_mutex_lock(&link->lock);
-	struct order order = link->order;
+	struct command_request order = link->order;
 
 	if (link->woken)
 		eventfd_read(link->wake_fd, &ignored);
@@ -275,16 +276,15 @@ static void release(struct link *link)
 	free(link);
 }
 
-struct link *link_create(const struct link_options *options, struct queue *news, struct error *err)
+struct link *link_create(const struct link_options *options, struct queue *snapshot,
+			 struct error *err)
 {
-	struct link *link = calloc(1, sizeof(*link));
+	struct link *link = allocate(1, sizeof(*link), err);
 
-	if (!link) {
-		error_write(err, "out of memory");
+	if (!link)
 		return NULL;
-	}
 	link->options = *options;
-	link->news = news;
+	link->snapshot = snapshot;
 	link->due_s = monotonic_s() + SLACK_S;
 	await_heartbeat(link);
 	bus_describe(&options->bus, link->name, sizeof(link->name));
@@ -318,7 +318,7 @@ void link_destroy(struct link *link)
 	release(link);
 }
 
-void link_order(struct link *link, const struct order *order)
+void link_request(struct link *link, const struct command_request *order)
 {
 	pthread_mutex_lock(&link->lock);
 	if (!link->woken && !same_command(&order->command, &link->order.command))

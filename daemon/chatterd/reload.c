@@ -5,7 +5,7 @@
 
 #include "daemon/chatterd/journal.h"
 #include "daemon/chatterd/service.h"
-#include "ipc/clock.h"
+#include "ipc/os/clock.h"
 
 struct reload {
 	struct job job;
@@ -28,7 +28,7 @@ static void read_files(struct job *job)
 
 	reload->failed = options_read(&reload->options, reload->service->path, &reload->err) != 0;
 	if (!reload->failed)
-		reload->library = toolroom_read(reload->options.tools);
+		reload->library = active_tool_read_library(reload->options.tools);
 }
 
 /* The one part that can refuse new options, when a server's port is taken. */
@@ -64,10 +64,10 @@ static void apply(struct service *service, struct reload *reload)
 		next->control.automatic = now->control.automatic && !options_allow_auto(next, NULL);
 	memcpy(now, next, sizeof(*now));
 
-	service_restock(service, reload->library);
+	service_set_tool_library(service, reload->library);
 	reload->library = NULL;
-	logbook_open(service->logbook, now->state);
-	planner_keep_in(service->planner, now->state);
+	history_writer_open(service->history_writer, now->state);
+	lobe_worker_keep_in(service->lobe_worker, now->state);
 	if (new_socket)
 		service_restart_socket(service);
 	if (new_sensor && service_restart_capture(service, &err)) {
@@ -76,7 +76,7 @@ static void apply(struct service *service, struct reload *reload)
 	}
 	journal_say(MESSAGE_RELOADED, NULL, "reloaded, in %s mode",
 		    mode_names[now->control.automatic]);
-	steer(service);
+	dispatch(service);
 }
 
 static void finish(struct job *job)

@@ -4,7 +4,7 @@
 
 #include "daemon/chatterd/journal.h"
 #include "daemon/chatterd/service.h"
-#include "ipc/clock.h"
+#include "ipc/os/clock.h"
 
 /* Null stands for what is not known, which the daemon's own types write as 0. */
 static json_t *measured(double value)
@@ -52,7 +52,7 @@ static json_t *describe_tool(const struct service *service)
 		[TOOL_FIXED] = "no-override",
 		[TOOL_FREE] = "ok",
 	};
-	const struct toolroom *room = &service->toolroom;
+	const struct active_tool *room = &service->active_tool;
 
 	return json_pack("{si ss? ss so}", "number", room->control.number, "name",
 			 room->tool && room->tool->name[0] ? room->tool->name : NULL, "file",
@@ -105,7 +105,7 @@ static int set_mode(struct service *service, const char *mode, struct error *err
 			    "switched to %s mode through the control socket", mode);
 	service->options.control.automatic = automatic;
 	controller_configure(service->controller, &service->options.control);
-	steer(service);
+	dispatch(service);
 	return 0;
 }
 

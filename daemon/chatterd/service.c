@@ -7,29 +7,29 @@
 #include <systemd/sd-daemon.h>
 
 #include "daemon/chatterd/journal.h"
-#include "ipc/clock.h"
+#include "ipc/os/clock.h"
 
 #define TICK_US 100000 /* steps the controller when neither sound nor the CNC does */
 #define TICK_ACCURACY_US 30000
-#define HEARINGS_MAX 256
-#define NEWS_MAX 256
-#define FIRST_NEWS_S 0.5 /* for a CNC that is there to be read once */
-#define WATCHDOG_FEEDS 4 /* in one of its periods */
+#define DETECTOR_MESSAGES_MAX 256
+#define SNAPSHOTS_MAX 256
+#define FIRST_SNAPSHOT_S 0.5 /* for a CNC that is there to be read once */
+#define WATCHDOG_FEEDS 4     /* in one of its periods */
 
 int service_restart_capture(struct service *service, struct error *err)
 {
-	struct hearing stale;
+	struct detector_message stale;
 
 	capture_destroy(service->capture);
 	service->capture = NULL;
-	while (queue_pop(service->hearings, &stale))
+	while (queue_pop(service->messages, &stale))
 		;
-	steer_lose_sound(service);
-	service->capture =
-		capture_create(&service->options.sensor, service->hearings, service->blackbox, err);
+	dispatch_lose_sound(service);
+	service->capture = capture_create(&service->options.sensor, service->messages,
+					  service->event_recorder, err);
 	if (!service->capture)
 		return -1;
-	steer(service); /* for its first hint */
+	dispatch(service); /* for its first hint */
 	return 0;
 }
 
@@ -37,13 +37,13 @@ int service_restart_link(struct service *service, struct error *err)
 {
 	link_destroy(service->link);
 	service->link = NULL;
-	while (queue_pop(service->news, &service->cnc))
+	while (queue_pop(service->snapshot, &service->cnc))
 		;
-	service->cnc = (struct cnc_news){ 0 };
-	steer(service);
+	service->cnc = (struct cnc_snapshot){ 0 };
+	dispatch(service);
 	if (service->options.link.bus.role == BUS_NONE)
 		return 0;
-	service->link = link_create(&service->options.link, service->news, err);
+	service->link = link_create(&service->options.link, service->snapshot, err);
 	return service->link ? 0 : -1;
 }
 
@@ -62,13 +62,13 @@ void service_restart_socket(struct service *service)
 			    err.text);
 }
 
-void service_restock(struct service *service, struct tool_library *library)
+void service_set_tool_library(struct service *service, struct tool_library *library)
 {
 	struct control_config *control = &service->options.control;
 
-	toolroom_stock(&service->toolroom, library);
+	active_tool_set_library(&service->active_tool, library);
 	if (control->slow_unlisted_tools && service->options.tools[0] &&
-	    !toolroom_knows_every_file(&service->toolroom)) {
+	    !active_tool_knows_every_file(&service->active_tool)) {
 		control->slow_unlisted_tools = false;
 		journal_say(MESSAGE_DEGRADED, NULL,
 			    "slow_unlisted_tools is off until the tool files are mended, since one "
@@ -100,8 +100,8 @@ static int on_tick(sd_event_source *source, uint64_t time, void *context)
 	(void)time;
 	/* A capture thread that is stuck in a driver cannot say that the sound has stopped. */
 	service->hearing &= monotonic_s() < capture_due_s(service->capture);
-	steer_take_hearings(service);
-	steer(service);
+	dispatch_take_messages(service);
+	dispatch(service);
 	feed_watchdog(service);
 	sd_event_source_set_time_relative(source, TICK_US);
 	return sd_event_source_set_enabled(source, SD_EVENT_ONESHOT);
@@ -110,8 +110,8 @@ static int on_tick(sd_event_source *source, uint64_t time, void *context)
 static int on_queue(sd_event_source *source, int fd, uint32_t events, void *service)
 {
 	(void)source, (void)fd, (void)events;
-	steer_take_news(service);
-	steer_take_hearings(service);
+	dispatch_take_snapshots(service);
+	dispatch_take_messages(service);
 	return 0;
 }
 
@@ -126,15 +126,15 @@ static int on_signal(sd_event_source *source, const struct signalfd_siginfo *inf
 /* The loop owns every one of these sources. */
 static int create_loop(struct service *service, struct error *err)
 {
-	service->hearings = queue_create(sizeof(struct hearing), HEARINGS_MAX);
-	service->news = queue_create(sizeof(struct cnc_news), NEWS_MAX);
-	if (!service->hearings || !service->news || sd_event_new(&service->loop) < 0 ||
+	service->messages = queue_create(sizeof(struct detector_message), DETECTOR_MESSAGES_MAX);
+	service->snapshot = queue_create(sizeof(struct cnc_snapshot), SNAPSHOTS_MAX);
+	if (!service->messages || !service->snapshot || sd_event_new(&service->loop) < 0 ||
 	    sd_event_add_signal(service->loop, NULL, SIGTERM, on_signal, service) < 0 ||
 	    sd_event_add_signal(service->loop, NULL, SIGINT, on_signal, service) < 0 ||
 	    sd_event_add_signal(service->loop, NULL, SIGHUP, on_signal, service) < 0 ||
-	    sd_event_add_io(service->loop, NULL, queue_fd(service->hearings), EPOLLIN, on_queue,
+	    sd_event_add_io(service->loop, NULL, queue_fd(service->messages), EPOLLIN, on_queue,
 			    service) < 0 ||
-	    sd_event_add_io(service->loop, NULL, queue_fd(service->news), EPOLLIN, on_queue,
+	    sd_event_add_io(service->loop, NULL, queue_fd(service->snapshot), EPOLLIN, on_queue,
 			    service) < 0 ||
 	    sd_event_add_time_relative(service->loop, NULL, CLOCK_MONOTONIC, TICK_US,
 				       TICK_ACCURACY_US, on_tick, service) < 0)
@@ -147,25 +147,25 @@ static int create_parts(struct service *service, struct error *err)
 	service->controller = controller_create(&service->options.control, err);
 	if (!service->controller)
 		return -1;
-	service->planner = planner_create(service->loop, err);
-	if (!service->planner)
+	service->lobe_worker = lobe_worker_create(service->loop, err);
+	if (!service->lobe_worker)
 		return -1;
-	service->logbook = logbook_create(service->loop, service->controller, err);
-	if (!service->logbook)
+	service->history_writer = history_writer_create(service->loop, service->controller, err);
+	if (!service->history_writer)
 		return -1;
-	service->blackbox = blackbox_create(err);
-	if (!service->blackbox)
+	service->event_recorder = event_recorder_create(err);
+	if (!service->event_recorder)
 		return -1;
 	service->loader = worker_create(service->loop, "reload", err);
 	return service->loader ? 0 : -1;
 }
 
 /* Unpaced sound could be over before the CNC had named the speed and the tool to listen for. */
-static void await_first_news(struct service *service)
+static void await_first_snapshot(struct service *service)
 {
 	if (service->link && !service->options.sensor.device[0] &&
-	    readable_before(queue_fd(service->news), monotonic_s() + FIRST_NEWS_S))
-		steer_take_news(service);
+	    readable_before(queue_fd(service->snapshot), monotonic_s() + FIRST_SNAPSHOT_S))
+		dispatch_take_snapshots(service);
 }
 
 static int start(struct service *service, struct error *err)
@@ -181,12 +181,12 @@ static int start(struct service *service, struct error *err)
 	journal_say(MESSAGE_STARTED,
 		    (struct fact[]){ { "MODE", .text = mode_names[options->mode] }, { 0 } },
 		    "version " CHATTERD_VERSION " starts in %s mode", mode_names[options->mode]);
-	service_restock(service, toolroom_read(options->tools));
-	logbook_open(service->logbook, options->state);
-	planner_keep_in(service->planner, options->state);
+	service_set_tool_library(service, active_tool_read_library(options->tools));
+	history_writer_open(service->history_writer, options->state);
+	lobe_worker_keep_in(service->lobe_worker, options->state);
 	if (service_restart_link(service, err))
 		return -1;
-	await_first_news(service);
+	await_first_snapshot(service);
 	if (service_restart_capture(service, err))
 		return -1;
 	service_restart_socket(service);
@@ -212,16 +212,16 @@ static void stop(struct service *service)
 	capture_destroy(service->capture);
 	service->capture = NULL;
 	if (service->started_s > 0)
-		steer_close_episode(service);
+		dispatch_close_episode(service);
 	worker_destroy(service->loader);
-	blackbox_destroy(service->blackbox);
-	logbook_destroy(service->logbook);
-	planner_destroy(service->planner);
+	event_recorder_destroy(service->event_recorder);
+	history_writer_destroy(service->history_writer);
+	lobe_worker_destroy(service->lobe_worker);
 	controller_destroy(service->controller);
-	toolroom_stock(&service->toolroom, NULL);
+	active_tool_set_library(&service->active_tool, NULL);
 	sd_event_unref(service->loop);
-	queue_destroy(service->hearings);
-	queue_destroy(service->news);
+	queue_destroy(service->messages);
+	queue_destroy(service->snapshot);
 	if (service->started_s > 0)
 		journal_say(MESSAGE_STOPPED, NULL, "stopped%s", outcome);
 }

@@ -5,14 +5,14 @@
 #ifndef DAEMON_CHATTERD_SERVICE_H
 #define DAEMON_CHATTERD_SERVICE_H
 
+#include "daemon/chatterd/active_tool.h"
 #include "daemon/chatterd/capture.h"
+#include "daemon/chatterd/event_log.h"
+#include "daemon/chatterd/history_writer.h"
 #include "daemon/chatterd/link.h"
-#include "daemon/chatterd/logbook.h"
-#include "daemon/chatterd/narrator.h"
-#include "daemon/chatterd/planner.h"
-#include "daemon/chatterd/toolroom.h"
+#include "daemon/chatterd/lobe_worker.h"
 #include "daemon/detect/episode.h"
-#include "ipc/control_socket.h"
+#include "ipc/socket/control_socket.h"
 
 struct service {
 	const char *path;
@@ -21,21 +21,21 @@ struct service {
 	sd_event *loop;
 	double started_s;
 
-	struct queue *hearings, *news;
+	struct queue *messages, *snapshot;
 	struct capture *capture;
 	struct link *link; /* NULL with no CNC */
 	struct controller *controller;
-	struct planner *planner;
-	struct logbook *logbook;
-	struct blackbox *blackbox;
+	struct lobe_worker *lobe_worker;
+	struct history_writer *history_writer;
+	struct event_recorder *event_recorder;
 	struct worker *loader;
 	struct control_server *socket; /* NULL with none */
-	struct toolroom toolroom;
-	struct narrator narrator;
+	struct active_tool active_tool;
+	struct event_log event_log;
 
 	bool hearing;
 	struct verdict verdict; /* the newest, even if no longer heard */
-	struct cnc_news cnc;
+	struct cnc_snapshot cnc;
 	const struct control_output *output; /* of the last step */
 	struct episode_tracker episodes;
 	struct history_episode record; /* of the open episode */
@@ -49,7 +49,7 @@ static inline double service_overhang(const struct service *service)
 {
 	double reported = service->cnc.cnc.overhang;
 
-	return reported > 0 ? reported : service->toolroom.control.overhang;
+	return reported > 0 ? reported : service->active_tool.control.overhang;
 }
 
 /* Runs until a signal or the end of a recording, and returns the exit status. */
@@ -61,14 +61,14 @@ int service_restart_link(struct service *service, struct error *err);
 void service_restart_socket(struct service *service);
 
 /* Takes `library` over, and gives the controller service->options. */
-void service_restock(struct service *service, struct tool_library *library);
+void service_set_tool_library(struct service *service, struct tool_library *library);
 
 /* One step of the controller on the newest of everything, and all that follows from it. */
-void steer(struct service *service);
-void steer_take_hearings(struct service *service);
-void steer_take_news(struct service *service);
-void steer_lose_sound(struct service *service);
-void steer_close_episode(struct service *service);
+void dispatch(struct service *service);
+void dispatch_take_messages(struct service *service);
+void dispatch_take_snapshots(struct service *service);
+void dispatch_lose_sound(struct service *service);
+void dispatch_close_episode(struct service *service);
 
 /* Reads the configuration and the tools on a worker, and then applies them or refuses. */
 void reload_start(struct service *service);

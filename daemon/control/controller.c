@@ -4,7 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "daemon/control/pursuit.h"
+#include "daemon/control/regulator.h"
+#include "rcsa/base/memory.h"
 
 /* After a return to 100 %: the CNC must see it, and the spindle get there, before another move. */
 #define REST_S 1.0
@@ -20,16 +21,14 @@
 
 struct controller *controller_create(const struct control_config *config, struct error *err)
 {
-	struct controller *controller = calloc(1, sizeof(*controller));
+	struct controller *controller = allocate(1, sizeof(*controller), err);
 
-	if (!controller) {
-		error_write(err, "out of memory");
+	if (!controller)
 		return NULL;
-	}
 	controller->config = *config;
-	controller->lesson.key.tool = -1;
-	controller->shapes = shapes_create(err);
-	if (!controller->shapes) {
+	controller->tool_history.key.tool = -1;
+	controller->prior = prior_lobes_create(err);
+	if (!controller->prior) {
 		controller_destroy(controller);
 		return NULL;
 	}
@@ -40,7 +39,7 @@ void controller_destroy(struct controller *controller)
 {
 	if (!controller)
 		return;
-	free(controller->shapes);
+	free(controller->prior);
 	free(controller);
 }
 
@@ -49,14 +48,14 @@ void controller_configure(struct controller *controller, const struct control_co
 	controller->config = *config;
 }
 
-void controller_import(struct controller *controller, const struct lesson *lesson)
+void controller_import(struct controller *controller, const struct tool_history *tool_history)
 {
-	if (!lesson_key_equal(&lesson->key, &controller->lesson.key))
+	if (!tool_history_key_equal(&tool_history->key, &controller->tool_history.key))
 		return;
 	/* What was saved before this arrived has replaced it in the store. */
-	controller->lesson_changed = controller->lesson.trial_count > 0;
-	lesson_merge(&controller->lesson, lesson);
-	controller->pursuit.foreseen_depth = 0;
+	controller->tool_history_changed = controller->tool_history.trial_count > 0;
+	tool_history_merge(&controller->tool_history, tool_history);
+	controller->regulator.foreseen_depth = 0;
 }
 
 static double advance(double *last, double time)
@@ -106,7 +105,7 @@ static bool is_healthy(const struct controller *controller)
 {
 	unsigned faults = LOST_SENSOR;
 
-	if (!pursuit_overrides(&controller->pursuit))
+	if (!regulator_overrides(&controller->regulator))
 		faults |= FAULT_TACH_DISAGREES;
 	return controller->input->verdict && !(controller->verdict.faults & faults);
 }
@@ -114,49 +113,50 @@ static bool is_healthy(const struct controller *controller)
 /* Fills in the command, and passes it through the gate. */
 static void issue_command(struct controller *controller)
 {
-	const struct pursuit *pursuit = &controller->pursuit;
+	const struct regulator *regulator = &controller->regulator;
 	struct control_output *output = &controller->output;
-	double percent = pursuit_percent(pursuit);
+	double percent = regulator_percent(regulator);
 
 	output->command = (struct cnc_command){
 		.spindle_percent = percent,
 		.feed_percent = percent,
 		.chatter = controller->verdict.state == CUT_CHATTER,
-		.feed_hold = pursuit->feed_hold,
+		.feed_hold = regulator->feed_hold,
 		.healthy = is_healthy(controller),
 		.chatter_hz = controller->verdict.chatter_hz,
-		.recommended_rpm = pursuit->recommended_rpm,
+		.recommended_rpm = regulator->recommended_rpm,
 	};
-	output->gate = gate_apply(&controller->config, &output->ticket, &controller->input->cnc,
+	output->gate = gate_apply(&controller->config, &output->context, &controller->input->cnc,
 				  &output->command);
 }
 
 static void release(struct controller *controller, enum gate_refusal why)
 {
-	struct pursuit *pursuit = &controller->pursuit;
+	struct regulator *regulator = &controller->regulator;
 
-	if (pursuit_overrides(pursuit) || pursuit->feed_hold) {
-		struct control_event *event = pursuit_report(controller, CONTROL_RELEASED);
+	if (regulator_overrides(regulator) || regulator->feed_hold) {
+		struct control_event *event = regulator_report(controller, CONTROL_RELEASED);
 
 		event->why = why;
-		event->feed_hold = pursuit->feed_hold;
+		event->feed_hold = regulator->feed_hold;
 	}
-	pursuit_release(controller, pursuit_overrides(pursuit) ? CONTROL_WATCHING : pursuit->state);
+	regulator_release(controller,
+			  regulator_overrides(regulator) ? CONTROL_WATCHING : regulator->state);
 
 	/* Granting the permit again, or choosing auto again, is how a person says "try now". */
 	if (why == GATE_NO_PERMIT || why == GATE_ADVISE_MODE) {
-		pursuit->recalled = false;
-		if (pursuit->state == CONTROL_STOOD_DOWN)
-			pursuit->state = CONTROL_WATCHING;
+		regulator->recalled = false;
+		if (regulator->state == CONTROL_STOOD_DOWN)
+			regulator->state = CONTROL_WATCHING;
 	}
 }
 
-static struct lesson_key key_of(const struct control_input *input)
+static struct tool_history_key key_of(const struct control_input *input)
 {
 	double overhang = positive_or_zero(input->cnc.overhang);
 
-	return (struct lesson_key){ input->cnc.tool, input->tool.hash,
-				    overhang > 0 ? overhang : input->tool.overhang };
+	return (struct tool_history_key){ input->cnc.tool, input->tool.hash,
+					  overhang > 0 ? overhang : input->tool.overhang };
 }
 
 /* Starts on the cut that the CNC now describes, if it is another one. */
@@ -164,36 +164,36 @@ static void follow_program(struct controller *controller)
 {
 	const struct control_input *input = controller->input;
 	struct control_output *output = &controller->output;
-	struct lesson_key key = key_of(input);
-	bool same_tool = lesson_key_equal(&key, &controller->lesson.key);
+	struct tool_history_key key = key_of(input);
+	bool same_tool = tool_history_key_equal(&key, &controller->tool_history.key);
 	double rpm = input->cnc.spindle_on ? positive_or_zero(input->cnc.programmed_rpm) : 0;
-	double old_rpm = output->ticket.programmed_rpm;
+	double old_rpm = output->context.programmed_rpm;
 
-	if (same_tool && gate_same_overhang(input->cnc.overhang, output->ticket.overhang) &&
+	if (same_tool && gate_same_overhang(input->cnc.overhang, output->context.overhang) &&
 	    gate_same_speed(rpm, old_rpm))
 		return;
 	release(controller, output->gate != GATE_OPEN ? output->gate : GATE_TOOL_CHANGED);
-	output->ticket.overhang = input->cnc.overhang;
-	output->ticket.programmed_rpm = rpm;
+	output->context.overhang = input->cnc.overhang;
+	output->context.programmed_rpm = rpm;
 
 	/* A speed that only wanders is the same cut, and gets no new moves to hunt with. */
 	if (same_tool && speeds_alike(rpm, old_rpm)) {
-		controller->pursuit.cured_percent = 0;
+		controller->regulator.cured_percent = 0;
 		return;
 	}
-	pursuit_begin(controller);
+	regulator_begin(controller);
 	if (!same_tool) {
-		controller->lesson = (struct lesson){ .key = key };
-		controller->lesson_changed = false;
-		output->recall = &controller->lesson.key;
+		controller->tool_history = (struct tool_history){ .key = key };
+		controller->tool_history_changed = false;
+		output->recall = &controller->tool_history.key;
 	}
 }
 
 static const char *reason(const struct controller *controller)
 {
-	const struct pursuit *pursuit = &controller->pursuit;
+	const struct regulator *regulator = &controller->regulator;
 
-	switch (pursuit->state) {
+	switch (regulator->state) {
 	case CONTROL_MOVING:
 		return "waiting for the spindle to reach the new speed";
 	case CONTROL_JUDGING:
@@ -203,14 +203,14 @@ static const char *reason(const struct controller *controller)
 	case CONTROL_GAVE_UP:
 		return "no reachable speed cured the chatter";
 	case CONTROL_STOOD_DOWN:
-		return pursuit->stood_down_for == CONTROL_INTERVENED
+		return regulator->stood_down_for == CONTROL_INTERVENED
 			       ? "someone else changed the speed"
 			       : "the spindle did not follow the last override";
 	default:
 		if (controller->output.gate != GATE_OPEN)
 			return gate_refusal_text(controller->output.gate);
-		return controller->judge.flagged ? "waiting for the spindle to settle"
-						 : "no chatter is heard";
+		return controller->stability.flagged ? "waiting for the spindle to settle"
+						     : "no chatter is heard";
 	}
 }
 
@@ -218,7 +218,7 @@ const struct control_output *controller_step(struct controller *controller,
 					     const struct control_input *input)
 {
 	struct control_output *output = &controller->output;
-	struct pursuit *pursuit = &controller->pursuit;
+	struct regulator *regulator = &controller->regulator;
 
 	output->event_count = 0;
 	output->recall = NULL;
@@ -230,23 +230,23 @@ const struct control_output *controller_step(struct controller *controller,
 		follow_program(controller);
 	if (output->gate == GATE_NO_LINK)
 		release(controller, GATE_NO_LINK);
-	output->ticket.tool = input->tool;
+	output->context.tool = input->tool;
 	issue_command(controller);
 	if (output->gate != GATE_OPEN)
 		release(controller, output->gate);
 
-	judge_hear(&controller->judge, &controller->verdict, controller->rpm, controller->elapsed_s,
-		   pursuit_overrides(pursuit));
-	pursuit_step(controller);
+	stability_monitor_update(&controller->stability, &controller->verdict, controller->rpm,
+				 controller->elapsed_s, regulator_overrides(regulator));
+	regulator_step(controller);
 	issue_command(controller);
 
-	output->state = pursuit->state;
+	output->state = regulator->state;
 	output->reason = reason(controller);
-	output->expected_rpm = input->cnc.alive ? output->ticket.programmed_rpm *
+	output->expected_rpm = input->cnc.alive ? output->context.programmed_rpm *
 							  output->command.spindle_percent / 100
 						: 0;
-	output->learned = controller->lesson_changed ? &controller->lesson : NULL;
-	controller->lesson_changed = false;
+	output->learned = controller->tool_history_changed ? &controller->tool_history : NULL;
+	controller->tool_history_changed = false;
 	controller->input = NULL;
 	return output;
 }

@@ -6,18 +6,18 @@
 #define DAEMON_CONTROL_CONTROLLER_H
 
 #include "daemon/control/event.h"
-#include "daemon/control/forecast.h"
 #include "daemon/control/gate.h"
-#include "daemon/control/lesson.h"
+#include "daemon/control/select/predicted_lobes.h"
+#include "daemon/control/select/tool_history.h"
 #include "daemon/detect/verdict.h"
 
 /* Nothing here is kept past the step, so the caller may replace any of it between two. */
 struct control_input {
-	double now_s;                    /* on any monotonic clock */
-	const struct verdict *verdict;   /* the newest, seen before or not; NULL if sound is lost */
-	struct cnc_state cnc;            /* the newest; all zeros with no link */
-	struct control_tool tool;        /* of cnc.tool; with no link, whatever is assumed */
-	const struct forecast *forecast; /* or NULL; one made for another cut is ignored */
+	double now_s;                  /* on any monotonic clock */
+	const struct verdict *verdict; /* the newest, seen before or not; NULL if sound is lost */
+	struct cnc_state cnc;          /* the newest; all zeros with no link */
+	struct control_tool tool;      /* of cnc.tool; with no link, whatever is assumed */
+	const struct predicted_lobes *predicted; /* or NULL; one made for another cut is ignored */
 };
 
 enum control_state {
@@ -32,8 +32,8 @@ enum control_state {
 #define CONTROL_EVENTS_MAX 6
 
 struct control_output {
-	struct cnc_command command; /* it has passed the gate */
-	struct gate_ticket ticket;  /* goes with the command, for gate_apply() */
+	struct cnc_command command;     /* it has passed the gate */
+	struct command_context context; /* goes with the command, for gate_apply() */
 	enum control_state state;
 	enum gate_refusal gate; /* why no override could go out now, if none could */
 	const char *reason;     /* for the override or its absence: a clause in static storage */
@@ -42,8 +42,9 @@ struct control_output {
 	size_t event_count; /* of this step */
 	struct control_event events[CONTROL_EVENTS_MAX];
 
-	const struct lesson_key *recall; /* if set: load this lesson, for controller_import() */
-	const struct lesson *learned;    /* if set: copy this, and save it */
+	const struct tool_history_key
+		*recall;                    /* if set: load this lesson, for controller_import() */
+	const struct tool_history *learned; /* if set: copy this, and save it */
 };
 
 struct controller;
@@ -62,7 +63,7 @@ const struct control_output *controller_step(struct controller *controller,
 					     const struct control_input *input);
 
 /* Adds what earlier runs taught. A lesson of another tool than the present one is ignored. */
-void controller_import(struct controller *controller, const struct lesson *lesson);
+void controller_import(struct controller *controller, const struct tool_history *tool_history);
 
 /* Such as "watching" or "stood-down". */
 const char *control_state_name(enum control_state state);

@@ -16,39 +16,40 @@ void counsel_learn(struct controller *controller)
 {
 	struct speed_trial trial = trial_now(controller);
 
-	lesson_add_trial(&controller->lesson, &trial);
-	controller->lesson_changed = true;
+	tool_history_add_trial(&controller->tool_history, &trial);
+	controller->tool_history_changed = true;
 }
 
-static const struct forecast *fitting_forecast(const struct controller *controller)
+static const struct predicted_lobes *fitting_lobes(const struct controller *controller)
 {
-	const struct forecast *forecast = controller->input->forecast;
-	const struct lesson_key *key = &controller->lesson.key;
+	const struct predicted_lobes *predicted = controller->input->predicted;
+	const struct tool_history_key *key = &controller->tool_history.key;
 
-	if (knows_program(controller) && forecast_fits(forecast, key->tool_hash, key->overhang,
-						       controller->output.ticket.programmed_rpm))
-		return forecast;
+	if (knows_program(controller) &&
+	    predicted_lobes_fits(predicted, key->tool_hash, key->overhang,
+				 controller->output.context.programmed_rpm))
+		return predicted;
 	return NULL;
 }
 
-void counsel_plan(struct controller *controller, double favourite, struct plan *plan)
+void counsel_plan(struct controller *controller, double favourite, struct speed_choice *choice)
 {
 	const struct control_tool *tool = &controller->input->tool;
 	double ratio = present_speed_ratio(controller);
-	struct plan_request request = {
-		.knowledge = { controller->shapes, fitting_forecast(controller),
-			       &controller->lesson, controller->verdict.teeth,
-			       present_depth(controller), controller->pursuit.failed.count },
+	struct speed_choice_request request = {
+		.knowledge = { controller->prior, fitting_lobes(controller),
+			       &controller->tool_history, controller->verdict.teeth,
+			       present_depth(controller), controller->regulator.failed.count },
 		.limits = controller->config.limits,
-		.programmed_rpm = controller->output.ticket.programmed_rpm,
+		.programmed_rpm = controller->output.context.programmed_rpm,
 		.speed_ratio = ratio > 0 ? ratio : 1,
-		.percent = pursuit_percent(&controller->pursuit),
+		.percent = regulator_percent(&controller->regulator),
 		.chatter_hz = controller->verdict.chatter_hz,
-		.failed = &controller->pursuit.failed,
+		.failed = &controller->regulator.failed,
 		.favourite = favourite,
 		.published_rule = controller->config.published_rule,
 	};
-	struct lesson alone = { .trial_count = 1, .trials = { trial_now(controller) } };
+	struct tool_history alone = { .trial_count = 1, .trials = { trial_now(controller) } };
 
 	request.limits.max_rpm = lower_top_speed(request.limits.max_rpm, tool->max_rpm);
 	if (controller->output.gate == GATE_OPEN && tool->standing == TOOL_UNLISTED)
@@ -56,76 +57,79 @@ void counsel_plan(struct controller *controller, double favourite, struct plan *
 
 	/* With no word on the tool or the program, earlier cuts may have been any others. */
 	if (!knows_program(controller)) {
-		request.knowledge.lesson = &alone;
+		request.knowledge.tool_history = &alone;
 		request.programmed_rpm = controller->rpm;
 		request.failed = NULL;
 	}
-	plan_make(&request, plan);
-	if (plan->frequency_scale > 0 && controller->lesson.trial_count > 0)
-		controller->lesson.frequency_scale = plan->frequency_scale;
+	speed_choice_make(&request, choice);
+	if (choice->frequency_scale > 0 && controller->tool_history.trial_count > 0)
+		controller->tool_history.frequency_scale = choice->frequency_scale;
 }
 
 void counsel_advise(struct controller *controller)
 {
-	struct pursuit *pursuit = &controller->pursuit;
-	struct control_event *event = pursuit_report(controller, CONTROL_ADVICE);
-	struct plan plan;
+	struct regulator *regulator = &controller->regulator;
+	struct control_event *event = regulator_report(controller, CONTROL_ADVICE);
+	struct speed_choice choice;
 
 	if (knows_program(controller))
 		counsel_learn(controller);
-	counsel_plan(controller, 0, &plan);
-	event->advice = pursuit->state == CONTROL_GAVE_UP ? (struct advice){ 0 } : plan.next;
-	event->stood_down = pursuit->state != CONTROL_WATCHING;
+	counsel_plan(controller, 0, &choice);
+	event->advice = regulator->state == CONTROL_GAVE_UP ? (struct advice){ 0 } : choice.next;
+	event->stood_down = regulator->state != CONTROL_WATCHING;
 	if (event->why == GATE_NO_LINK)
 		event->tool = -1;
 	if (event->advice.rpm > 0)
-		pursuit->recommended_rpm = event->advice.rpm;
-	pursuit->advised = true;
+		regulator->recommended_rpm = event->advice.rpm;
+	regulator->advised = true;
 	controller->told = true;
 }
 
 void counsel_foresee(struct controller *controller)
 {
-	struct pursuit *pursuit = &controller->pursuit;
+	struct regulator *regulator = &controller->regulator;
 	double depth = present_depth(controller);
-	struct plan plan;
+	struct speed_choice choice;
 
-	if (pursuit->warned || depth <= DEEPER_SHARE * pursuit->foreseen_depth ||
-	    !fitting_forecast(controller))
+	if (regulator->warned || depth <= DEEPER_SHARE * regulator->foreseen_depth ||
+	    !fitting_lobes(controller))
 		return;
 	/* A spindle that is about to settle is worth waiting for: the lobes need its true speed. */
-	if (present_speed_ratio(controller) > 0 && controller->judge.steady_s < SPUN_UP_S)
+	if (present_speed_ratio(controller) > 0 && controller->stability.steady_s < SPUN_UP_S)
 		return;
-	pursuit->foreseen_depth = depth;
-	if (lesson_vouches_for(&controller->lesson, controller->output.ticket.programmed_rpm,
-			       depth))
+	regulator->foreseen_depth = depth;
+	if (tool_history_vouches_for(&controller->tool_history,
+				     controller->output.context.programmed_rpm, depth))
 		return;
-	counsel_plan(controller, 0, &plan);
-	if (plan.programmed.limit == 0 || plan.programmed.chance >= WARNING_CHANCE)
+	counsel_plan(controller, 0, &choice);
+	if (choice.programmed.limit == 0 || choice.programmed.chance >= WARNING_CHANCE)
 		return;
 
-	struct control_event *event = pursuit_report(controller, CONTROL_PREDICTED);
+	struct control_event *event = regulator_report(controller, CONTROL_PREDICTED);
 
-	event->limit = plan.programmed.limit;
-	event->advice = plan.next.limit > plan.programmed.limit ? plan.next : (struct advice){ 0 };
-	pursuit->recommended_rpm = event->advice.rpm;
-	pursuit->warned = true;
+	event->limit = choice.programmed.limit;
+	event->advice =
+		choice.next.limit > choice.programmed.limit ? choice.next : (struct advice){ 0 };
+	regulator->recommended_rpm = event->advice.rpm;
+	regulator->warned = true;
 }
 
 void counsel_note_depth(struct controller *controller)
 {
-	struct pursuit *pursuit = &controller->pursuit;
+	struct regulator *regulator = &controller->regulator;
 	double depth = present_depth(controller);
 
-	if (controller->judge.stable_s == 0 || depth > DEEPER_SHARE * pursuit->proving_depth) {
-		pursuit->proving_depth = depth;
-		pursuit->proving_s = 0;
+	if (controller->stability.stable_s == 0 ||
+	    depth > DEEPER_SHARE * regulator->proving_depth) {
+		regulator->proving_depth = depth;
+		regulator->proving_s = 0;
 	}
-	pursuit->proving_s += controller->elapsed_s;
-	if (pursuit->state != CONTROL_WATCHING || pursuit->proving_s < PROVEN_S ||
-	    present_speed_ratio(controller) == 0 || depth <= DEEPER_SHARE * pursuit->proven_depth ||
-	    !(pursuit->warned || controller->lesson.trial_count > 0))
+	regulator->proving_s += controller->elapsed_s;
+	if (regulator->state != CONTROL_WATCHING || regulator->proving_s < PROVEN_S ||
+	    present_speed_ratio(controller) == 0 ||
+	    depth <= DEEPER_SHARE * regulator->proven_depth ||
+	    !(regulator->warned || controller->tool_history.trial_count > 0))
 		return;
-	pursuit->proven_depth = depth;
+	regulator->proven_depth = depth;
 	counsel_learn(controller);
 }

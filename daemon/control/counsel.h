@@ -2,7 +2,7 @@
 #ifndef DAEMON_CONTROL_COUNSEL_H
 #define DAEMON_CONTROL_COUNSEL_H
 
-#include "daemon/control/plan.h"
+#include "daemon/control/select/speed_choice.h"
 #include "daemon/control/state.h"
 
 /* Adds how the cut is going at this speed to the lesson. */
@@ -12,7 +12,7 @@ void counsel_learn(struct controller *controller);
 void counsel_note_depth(struct controller *controller);
 
 /* Plans from all that is known. `favourite` is an override to take if it is allowed, or 0. */
-void counsel_plan(struct controller *controller, double favourite, struct plan *plan);
+void counsel_plan(struct controller *controller, double favourite, struct speed_choice *choice);
 
 /* Reports the chatter that is heard, with a recommended speed. */
 void counsel_advise(struct controller *controller);

@@ -4,8 +4,8 @@
 
 #include <stddef.h>
 
-#include "daemon/control/advice.h"
 #include "daemon/control/gate.h"
+#include "daemon/control/select/advice.h"
 
 enum control_event_kind {
 	CONTROL_ADVICE,      /* chatter, and a speed that is only recommended; `why` says why */

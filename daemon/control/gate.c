@@ -17,17 +17,18 @@ bool gate_same_overhang(double overhang, double other)
 	return fabs(overhang - other) <= OVERHANG_JITTER;
 }
 
-static enum gate_refusal check_cut(const struct gate_ticket *ticket, const struct cnc_state *cnc)
+static enum gate_refusal check_cut(const struct command_context *context,
+				   const struct cnc_state *cnc)
 {
 	if (!cnc->alive)
 		return GATE_NO_LINK;
-	if (cnc->tool != ticket->tool.number)
+	if (cnc->tool != context->tool.number)
 		return GATE_TOOL_CHANGED;
-	if (!gate_same_overhang(cnc->overhang, ticket->overhang))
+	if (!gate_same_overhang(cnc->overhang, context->overhang))
 		return GATE_OVERHANG_CHANGED;
 	if (!cnc->spindle_on || !(cnc->programmed_rpm > 0))
 		return GATE_SPINDLE_OFF;
-	if (!gate_same_speed(cnc->programmed_rpm, ticket->programmed_rpm))
+	if (!gate_same_speed(cnc->programmed_rpm, context->programmed_rpm))
 		return GATE_SPEED_CHANGED;
 	return GATE_OPEN;
 }
@@ -74,29 +75,30 @@ static enum gate_refusal check_override(const struct speed_limits *limits,
 }
 
 static enum gate_refusal check(const struct control_config *config,
-			       const struct gate_ticket *ticket, const struct cnc_state *cnc,
+			       const struct command_context *context, const struct cnc_state *cnc,
 			       const struct cnc_command *command)
 {
-	enum gate_refusal refusal = check_cut(ticket, cnc);
+	enum gate_refusal refusal = check_cut(context, cnc);
 
 	if (refusal != GATE_OPEN)
 		return refusal;
 	if (!config->automatic)
 		return GATE_ADVISE_MODE;
-	refusal = check_tool(config, &ticket->tool, command->spindle_percent);
+	refusal = check_tool(config, &context->tool, command->spindle_percent);
 	if (refusal != GATE_OPEN)
 		return refusal;
 	if (!cnc->permit)
 		return GATE_NO_PERMIT;
 	if (!command->healthy)
 		return GATE_SENSOR_LOST;
-	return check_override(&config->limits, &ticket->tool, cnc->programmed_rpm, command);
+	return check_override(&config->limits, &context->tool, cnc->programmed_rpm, command);
 }
 
-enum gate_refusal gate_apply(const struct control_config *config, const struct gate_ticket *ticket,
-			     const struct cnc_state *cnc, struct cnc_command *command)
+enum gate_refusal gate_apply(const struct control_config *config,
+			     const struct command_context *context, const struct cnc_state *cnc,
+			     struct cnc_command *command)
 {
-	enum gate_refusal refusal = check(config, ticket, cnc, command);
+	enum gate_refusal refusal = check(config, context, cnc, command);
 
 	if (refusal != GATE_OPEN) {
 		command->spindle_percent = 100;

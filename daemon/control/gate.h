@@ -5,11 +5,11 @@
 #ifndef DAEMON_CONTROL_GATE_H
 #define DAEMON_CONTROL_GATE_H
 
-#include "daemon/control/cnc.h"
-#include "daemon/control/config.h"
+#include "config/service/control_config.h"
+#include "ipc/modbus/cnc.h"
 
 /* What a command was chosen for. All zeros lets no override out. */
-struct gate_ticket {
+struct command_context {
 	struct control_tool tool;
 	double overhang; /* m, as the CNC gave it */
 	double programmed_rpm;
@@ -44,8 +44,9 @@ enum gate_refusal {
  * would: it changed nothing if it asked for nothing. 100 % is never too fast, even when the
  * program is over a top speed, but then every override must end under that speed.
  */
-enum gate_refusal gate_apply(const struct control_config *config, const struct gate_ticket *ticket,
-			     const struct cnc_state *cnc, struct cnc_command *command);
+enum gate_refusal gate_apply(const struct control_config *config,
+			     const struct command_context *context, const struct cnc_state *cnc,
+			     struct cnc_command *command);
 
 /* Rounding in the PLC moves a register by a count or two; no program changes a speed so little. */
 #define SPEED_JITTER_RPM 2.0

@@ -2,15 +2,15 @@
 
 #include <math.h>
 
-bool pursuit_overrides(const struct pursuit *pursuit)
+bool regulator_overrides(const struct regulator *regulator)
 {
-	return pursuit->state == CONTROL_MOVING || pursuit->state == CONTROL_JUDGING ||
-	       pursuit->state == CONTROL_KEEPING;
+	return regulator->state == CONTROL_MOVING || regulator->state == CONTROL_JUDGING ||
+	       regulator->state == CONTROL_KEEPING;
 }
 
-double pursuit_percent(const struct pursuit *pursuit)
+double regulator_percent(const struct regulator *regulator)
 {
-	return pursuit_overrides(pursuit) ? pursuit->override.percent : 100;
+	return regulator_overrides(regulator) ? regulator->override.percent : 100;
 }
 
 double present_depth(const struct controller *controller)
@@ -28,55 +28,55 @@ bool knows_program(const struct controller *controller)
 
 double present_speed_ratio(const struct controller *controller)
 {
-	double ratio = controller->rpm / controller->output.ticket.programmed_rpm * 100 /
-		       pursuit_percent(&controller->pursuit);
+	double ratio = controller->rpm / controller->output.context.programmed_rpm * 100 /
+		       regulator_percent(&controller->regulator);
 
 	if (!knows_program(controller) || controller->disputing_rpm > 0)
 		return 0;
 	return fabs(ratio - 1) <= SPEED_ERROR_MAX ? ratio : 0;
 }
 
-struct control_event *pursuit_report(struct controller *controller, enum control_event_kind kind)
+struct control_event *regulator_report(struct controller *controller, enum control_event_kind kind)
 {
 	struct control_output *output = &controller->output;
-	const struct pursuit *pursuit = &controller->pursuit;
+	const struct regulator *regulator = &controller->regulator;
 
 	/* A step has four at most: a release or a confirmation, a failure, a warning and a move. */
 	struct control_event *event = &output->events[output->event_count++];
 
 	*event = (struct control_event){
 		.kind = kind,
-		.tool = output->ticket.tool.number,
-		.overhang = controller->lesson.key.overhang,
-		.programmed_rpm = output->ticket.programmed_rpm,
+		.tool = output->context.tool.number,
+		.overhang = controller->tool_history.key.overhang,
+		.programmed_rpm = output->context.programmed_rpm,
 		.rpm = controller->rpm,
 		.depth = present_depth(controller),
 		.chatter_hz = controller->verdict.chatter_hz,
 		.variance_ratio = controller->verdict.variance_ratio,
-		.moves = pursuit->moves,
+		.moves = regulator->moves,
 		.why = output->gate,
 	};
-	if (pursuit_overrides(pursuit))
-		event->advice = pursuit->override;
+	if (regulator_overrides(regulator))
+		event->advice = regulator->override;
 	return event;
 }
 
-void pursuit_begin(struct controller *controller)
+void regulator_begin(struct controller *controller)
 {
-	controller->pursuit = (struct pursuit){ 0 };
-	judge_restart(&controller->judge);
-	for (size_t i = 0; i < controller->lesson.trial_count; i++)
-		controller->lesson.trials[i].fresh = false;
+	controller->regulator = (struct regulator){ 0 };
+	stability_monitor_restart(&controller->stability);
+	for (size_t i = 0; i < controller->tool_history.trial_count; i++)
+		controller->tool_history.trials[i].fresh = false;
 }
 
-void pursuit_release(struct controller *controller, enum control_state state)
+void regulator_release(struct controller *controller, enum control_state state)
 {
-	if (pursuit_overrides(&controller->pursuit)) {
+	if (regulator_overrides(&controller->regulator)) {
 		controller->resting = true;
 		controller->released = controller->now;
-		judge_restart(&controller->judge);
+		stability_monitor_restart(&controller->stability);
 	}
-	controller->pursuit.state = state;
-	controller->pursuit.feed_hold = false;
-	controller->pursuit.unsolved = false;
+	controller->regulator.state = state;
+	controller->regulator.feed_hold = false;
+	controller->regulator.unsolved = false;
 }

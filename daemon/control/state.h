@@ -3,18 +3,18 @@
 #define DAEMON_CONTROL_STATE_H
 
 #include "daemon/control/controller.h"
-#include "daemon/control/follower.h"
-#include "daemon/control/judge.h"
-#include "daemon/control/shapes.h"
+#include "daemon/control/select/prior_lobes.h"
+#include "daemon/control/spindle_monitor.h"
+#include "daemon/control/stability_monitor.h"
 
 #define SPUN_UP_S 0.25 /* at one speed, and a spindle is no longer on its way up */
 
 /* One cut: a tool, at one programmed speed, for one run of the spindle. All zeros at its start. */
-struct pursuit {
+struct regulator {
 	enum control_state state;
 	enum control_event_kind stood_down_for;
 	struct advice override; /* in force while moving, judging or keeping */
-	struct follower follower;
+	struct spindle_monitor spindle;
 
 	bool feed_hold;
 	bool was_held; /* during the last move, so the cut has yet to start again */
@@ -38,11 +38,11 @@ struct pursuit {
 
 struct controller {
 	struct control_config config;
-	struct shapes *shapes;
-	struct lesson lesson;
-	bool lesson_changed;
-	struct pursuit pursuit;
-	struct judge judge;
+	struct prior_lobes *prior;
+	struct tool_history tool_history;
+	bool tool_history_changed;
+	struct regulator regulator;
+	struct stability_monitor stability;
 	struct control_output output;
 
 	struct moment now;
@@ -59,8 +59,8 @@ struct controller {
 	double elapsed_s;
 };
 
-bool pursuit_overrides(const struct pursuit *pursuit);
-double pursuit_percent(const struct pursuit *pursuit);
+bool regulator_overrides(const struct regulator *regulator);
+double regulator_percent(const struct regulator *regulator);
 
 /* In m; 0 if unknown. */
 double present_depth(const struct controller *controller);
@@ -72,12 +72,12 @@ bool knows_program(const struct controller *controller);
 double present_speed_ratio(const struct controller *controller);
 
 /* Starts on a new cut. No override may be in force. */
-void pursuit_begin(struct controller *controller);
+void regulator_begin(struct controller *controller);
 
 /* Returns to 100 %, and rests. */
-void pursuit_release(struct controller *controller, enum control_state state);
+void regulator_release(struct controller *controller, enum control_state state);
 
 /* Adds an event to the output, with what is known of the cut filled in. */
-struct control_event *pursuit_report(struct controller *controller, enum control_event_kind kind);
+struct control_event *regulator_report(struct controller *controller, enum control_event_kind kind);
 
 #endif

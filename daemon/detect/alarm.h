@@ -6,7 +6,7 @@
 #ifndef DAEMON_DETECT_ALARM_H
 #define DAEMON_DETECT_ALARM_H
 
-#include "daemon/detect/frame.h"
+#include "daemon/detect/signal/window.h"
 
 /* All zeros is quiet. */
 struct alarm {
@@ -15,16 +15,16 @@ struct alarm {
 
 	enum span span;    /* that follows it: brief, unless a louder line hides it there */
 	double peak_power; /* sinks slowly */
-	double spindle_hz, convicted_hz; /* at the latest conviction */
-	double convicted_s, heard_s;
-	int missed_frames;
+	double spindle_hz, confirmed_hz; /* at the latest conviction */
+	double confirmed_s, heard_s;
+	int missed_windows;
 };
 
 /* `line` was convicted in `frame`, which may be longer and older than the latest `brief` one. */
-void alarm_convict(struct alarm *alarm, const struct tone *line, const struct frame *frame,
-		   const struct frame *brief);
+void alarm_confirm(struct alarm *alarm, const struct spectral_peak *line,
+		   const struct window *window, const struct window *brief);
 
 /* For each frame, before any conviction in it. `teeth` is 0 if unknown. */
-void alarm_follow(struct alarm *alarm, const struct frame *frame, int teeth);
+void alarm_follow(struct alarm *alarm, const struct window *window, int teeth);
 
 #endif

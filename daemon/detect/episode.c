@@ -4,8 +4,8 @@
 
 #include "rcsa/base/units.h"
 
-#define SAME_SPEED 0.02 /* more than a spindle droops under chatter */
-#define SAME_PITCH 0.05 /* a sideband, or another mode, is further off */
+#define SAME_SPEED 0.02     /* more than a spindle droops under chatter */
+#define SAME_FREQUENCY 0.05 /* a sideband, or another mode, is further off */
 
 static void average_in(struct episode_tracker *tracker, const struct verdict *verdict)
 {
@@ -18,7 +18,8 @@ static void average_in(struct episode_tracker *tracker, const struct verdict *ve
 		return;
 
 	/* The mean of two lines is neither, so the one that outweighs the other takes its place. */
-	if (fabs(verdict->chatter_hz - episode->frequency_hz) > SAME_PITCH * verdict->chatter_hz) {
+	if (fabs(verdict->chatter_hz - episode->frequency_hz) >
+	    SAME_FREQUENCY * verdict->chatter_hz) {
 		tracker->other_weight += weight;
 		if (tracker->other_weight < tracker->weight)
 			return;

@@ -13,7 +13,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "daemon/store/folder.h"
+#include "ipc/os/folder.h"
 
 #define CLIP_PATTERN "[0-9]???????T??????.???Z-T+([0-9]).wav"
 #define PARTIAL_NAME "partial" /* one name, so that kills cannot pile them up */

@@ -4,7 +4,7 @@
 
 #include <limits.h>
 
-#include "daemon/store/reel.h"
+#include "acquisition/audio/pretrigger.h"
 #include "rcsa/base/error.h"
 
 /* Such as STATE/sound/20260314T081502.250Z-T7.wav. `time_s` is since 1970; `tool` may be 0. */

@@ -11,8 +11,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "config/text.h"
-#include "rcsa/hash.h"
+#include "config/text/text.h"
+#include "rcsa/base/hash.h"
 
 #define FOLDER_MODE 0750
 #define KEY_DIGITS 16

@@ -29,7 +29,7 @@ struct history *history_create(const char *path, struct error *err)
 	if (history)
 		history->path = strdup(path);
 	if (!history || !history->path) {
-		error_write(err, "out of memory");
+		error_no_memory(err);
 		history_destroy(history);
 		return NULL;
 	}
@@ -119,10 +119,10 @@ int history_open(struct history *history, struct error *err)
 
 const char *history_set_aside(struct history *history)
 {
-	bool news = history->aside_is_news;
+	bool snapshot = history->aside_is_news;
 
 	history->aside_is_news = false;
-	return news ? history->aside : NULL;
+	return snapshot ? history->aside : NULL;
 }
 
 static void insert_episode(struct database *database, const void *in, void *out)
@@ -203,16 +203,17 @@ int history_add_event(struct history *history, double time_s, const struct contr
 	}
 }
 
-static double key_overhang_mm(const struct lesson_key *key)
+static double key_overhang_mm(const struct tool_history_key *key)
 {
 	return round(10 * key->overhang / MM) / 10;
 }
 
-static void replace_lesson(struct database *database, const void *in, void *out)
+static void replace_tool_history(struct database *database, const void *in, void *out)
 {
-	const struct lesson *lesson = in;
-	const struct value *key = VALUES(INTEGER(lesson->key.tool), INTEGER(lesson->key.tool_hash),
-					 REAL(key_overhang_mm(&lesson->key)));
+	const struct tool_history *tool_history = in;
+	const struct value *key =
+		VALUES(INTEGER(tool_history->key.tool), INTEGER(tool_history->key.tool_hash),
+		       REAL(key_overhang_mm(&tool_history->key)));
 
 	(void)out;
 	database_run(database,
@@ -222,34 +223,36 @@ static void replace_lesson(struct database *database, const void *in, void *out)
 	database_run(database,
 		     "INSERT INTO lessons (tool, tool_hash, overhang_mm, frequency_scale)"
 		     " VALUES (?, ?, ?, ?) ",
-		     VALUES(key[0], key[1], key[2], REAL(lesson->frequency_scale)));
+		     VALUES(key[0], key[1], key[2], REAL(tool_history->frequency_scale)));
 
 	sqlite3_int64 id = database_run(database, "SELECT last_insert_rowid()", NULL);
 
-	for (size_t i = 0; i < lesson->trial_count; i++)
+	for (size_t i = 0; i < tool_history->trial_count; i++)
 		database_run(database, "INSERT INTO trials VALUES (?, ?, ?, ?, ?)",
-			     VALUES(INTEGER(id), INTEGER(i), REAL(lesson->trials[i].rpm),
-				    REAL(lesson->trials[i].depth / MM),
-				    REAL(lesson->trials[i].chatter_hz)));
-	for (size_t i = 0; i < lesson->cure_count; i++)
+			     VALUES(INTEGER(id), INTEGER(i), REAL(tool_history->trials[i].rpm),
+				    REAL(tool_history->trials[i].depth / MM),
+				    REAL(tool_history->trials[i].chatter_hz)));
+	for (size_t i = 0; i < tool_history->cure_count; i++)
 		database_run(database, "INSERT INTO cures VALUES (?, ?, ?, ?)",
-			     VALUES(INTEGER(id), INTEGER(i), REAL(lesson->cures[i].programmed_rpm),
-				    REAL(lesson->cures[i].percent)));
+			     VALUES(INTEGER(id), INTEGER(i),
+				    REAL(tool_history->cures[i].programmed_rpm),
+				    REAL(tool_history->cures[i].percent)));
 	database_run(database,
 		     "DELETE FROM lessons WHERE id <="
 		     " (SELECT id FROM lessons ORDER BY id DESC LIMIT 1 OFFSET ?)",
-		     VALUES(INTEGER(HISTORY_LESSONS_MAX)));
+		     VALUES(INTEGER(HISTORY_TOOLS_MAX)));
 }
 
-int history_save_lesson(struct history *history, const struct lesson *lesson, struct error *err)
+int history_save_tool(struct history *history, const struct tool_history *tool_history,
+		      struct error *err)
 {
-	return transact(history, replace_lesson, lesson, NULL, err);
+	return transact(history, replace_tool_history, tool_history, NULL, err);
 }
 
-static void select_lesson(struct database *database, const void *in, void *out)
+static void select_tool_history(struct database *database, const void *in, void *out)
 {
-	const struct lesson_key *key = in;
-	struct lesson *lesson = out;
+	const struct tool_history_key *key = in;
+	struct tool_history *tool_history = out;
 	sqlite3_int64 id = 0;
 	sqlite3_stmt *row = database_query(
 		database,
@@ -257,17 +260,17 @@ static void select_lesson(struct database *database, const void *in, void *out)
 		" WHERE tool = ? AND tool_hash = ? AND overhang_mm = ?",
 		VALUES(INTEGER(key->tool), INTEGER(key->tool_hash), REAL(key_overhang_mm(key))));
 
-	*lesson = (struct lesson){ .key = *key };
+	*tool_history = (struct tool_history){ .key = *key };
 	while (database_row(database, row)) {
 		id = sqlite3_column_int64(row, 0);
-		lesson->frequency_scale = sqlite3_column_double(row, 1);
+		tool_history->frequency_scale = sqlite3_column_double(row, 1);
 	}
 	row = database_query(database,
 			     "SELECT rpm, depth_mm, chatter_hz FROM trials WHERE lesson = ?"
 			     " ORDER BY place LIMIT ?",
-			     VALUES(INTEGER(id), INTEGER(LESSON_TRIALS_MAX)));
+			     VALUES(INTEGER(id), INTEGER(TOOL_HISTORY_TRIALS_MAX)));
 	while (database_row(database, row))
-		lesson->trials[lesson->trial_count++] = (struct speed_trial){
+		tool_history->trials[tool_history->trial_count++] = (struct speed_trial){
 			.rpm = sqlite3_column_double(row, 0),
 			.depth = sqlite3_column_double(row, 1) * MM,
 			.chatter_hz = sqlite3_column_double(row, 2),
@@ -275,20 +278,20 @@ static void select_lesson(struct database *database, const void *in, void *out)
 	row = database_query(database,
 			     "SELECT programmed_rpm, percent FROM cures WHERE lesson = ?"
 			     " ORDER BY place LIMIT ?",
-			     VALUES(INTEGER(id), INTEGER(LESSON_CURES_MAX)));
+			     VALUES(INTEGER(id), INTEGER(TOOL_HISTORY_CURES_MAX)));
 	while (database_row(database, row))
-		lesson->cures[lesson->cure_count++] =
+		tool_history->cures[tool_history->cure_count++] =
 			(struct cure){ sqlite3_column_double(row, 0),
 				       sqlite3_column_double(row, 1) };
 }
 
-int history_load_lesson(struct history *history, const struct lesson_key *key,
-			struct lesson *lesson, struct error *err)
+int history_load_tool(struct history *history, const struct tool_history_key *key,
+		      struct tool_history *tool_history, struct error *err)
 {
-	struct lesson_key wanted = *key; /* it may be the lesson's own */
+	struct tool_history_key wanted = *key; /* it may be the lesson's own */
 
-	if (transact(history, select_lesson, &wanted, lesson, err) == 0)
+	if (transact(history, select_tool_history, &wanted, tool_history, err) == 0)
 		return 0;
-	*lesson = (struct lesson){ .key = wanted };
+	*tool_history = (struct tool_history){ .key = wanted };
 	return -1;
 }

@@ -9,14 +9,14 @@
 #define DAEMON_STORE_HISTORY_H
 
 #include "daemon/control/event.h"
-#include "daemon/control/lesson.h"
+#include "daemon/control/select/tool_history.h"
 #include "rcsa/base/error.h"
 
 #define HISTORY_FILE "history.db" /* in the state folder */
 
 /* The oldest go beyond these, which keeps the file under about 50 MB. */
 #define HISTORY_ROWS_MAX 100000 /* episodes, and as many moves */
-#define HISTORY_LESSONS_MAX 5000
+#define HISTORY_TOOLS_MAX 5000
 
 struct history_episode {
 	double time_s;   /* of its start, since 1970 */
@@ -65,11 +65,12 @@ int history_add_event(struct history *history, double time_s, const struct contr
 		      struct error *err);
 
 /* Replaces this tool's lesson at this overhang, and drops those of its file's older contents. */
-int history_save_lesson(struct history *history, const struct lesson *lesson, struct error *err);
+int history_save_tool(struct history *history, const struct tool_history *tool_history,
+		      struct error *err);
 
 /* A key that has taught nothing gives an empty lesson. Overhangs match to 0.1 mm. */
-int history_load_lesson(struct history *history, const struct lesson_key *key,
-			struct lesson *lesson, struct error *err);
+int history_load_tool(struct history *history, const struct tool_history_key *key,
+		      struct tool_history *tool_history, struct error *err);
 
 /* Reading, from any process and without a handle. It never changes or renames the file. */
 

@@ -29,3 +29,8 @@ void error_prepend(struct error *err, const char *format, ...)
 	va_end(args);
 	error_write(err, "%s: %s", context, err->text);
 }
+
+void error_no_memory(struct error *err)
+{
+	error_write(err, "out of memory");
+}

@@ -15,6 +15,7 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 #include "rcsa/beam/join.h"
 #include "rcsa/beam/section.h"
@@ -129,12 +130,10 @@ struct beam *beam_create(const struct section *sections, size_t count, enum beam
 		slices += 1 + 2 * cone_steps(&sections[i]);
 	}
 
-	struct beam *beam = calloc(1, sizeof(*beam) + slices * sizeof(beam->slices[0]));
+	struct beam *beam = allocate(1, sizeof(*beam) + slices * sizeof(beam->slices[0]), err);
 
-	if (!beam) {
-		error_write(err, "out of memory");
+	if (!beam)
 		return NULL;
-	}
 	for (size_t i = 0; i < count; i++) {
 		if (cone_steps(&sections[i]))
 			add_cone(beam, &sections[i], theory);

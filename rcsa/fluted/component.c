@@ -17,7 +17,7 @@
 
 /* Blocks of fields. The basis is orthonormal in the stiffness. */
 struct reduction {
-	struct chain *chain;
+	struct block_cholesky *factors;
 	const struct harmonic *harmonic;
 	int length; /* of a field */
 	int count;
@@ -42,7 +42,7 @@ static double bytes_needed(const struct solid *solid)
 	struct harmonic harmonics[HARMONICS_MAX];
 	const struct harmonic *largest = &harmonics[harmonics_of(solid, harmonics) - 1];
 
-	return chain_bytes(solid, largest) +
+	return block_cholesky_bytes(solid, largest) +
 	       4.0 * sizeof(double) * basis_room(largest) * largest->size * solid_levels(solid);
 }
 
@@ -93,7 +93,7 @@ static void fill_rigid(struct reduction *work, struct component *component)
 				       solid_level_z(solid, level), 0,
 				       field_at(work, work->basis, i) +
 					       (ptrdiff_t)level * harmonic->size);
-	chain_inertia(work->chain, work->basis, count, work->ends);
+	block_cholesky_inertia(work->factors, work->basis, count, work->ends);
 	products(work, work->basis, count, work->ends, count, work->square);
 	for (int i = 0; i < count; i++)
 		for (int k = 0; k < count; k++)
@@ -113,7 +113,8 @@ static void fill_tip_loads(struct reduction *work, const struct solid *solid)
 
 		harmonic_rigid(harmonic, solid, harmonic->freedom[i], solid->length, solid->length,
 			       motion);
-		chain_traction(work->chain, FACE_TIP, motion, field_at(work, loads, i) + tip);
+		block_cholesky_traction(work->factors, FACE_TIP, motion,
+					field_at(work, loads, i) + tip);
 	}
 	products(work, work->basis, count, loads, count, work->square);
 	LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', count, work->square, count);
@@ -178,11 +179,12 @@ static int grow_basis(struct reduction *work, const atomic_bool *stop, struct er
 		memcpy(loads, next, bytes);
 		orthogonalise(work, loads, fields);
 		memcpy(block, loads, bytes);
-		chain_solve(work->chain, block, fields);
+		block_cholesky_solve(work->factors, block, fields);
 		for (int i = 0; i < fields; i++)
 			admit(work, first, first + i);
 		fields = work->count - first;
-		chain_inertia(work->chain, block, fields, field_at(work, work->inertia, first));
+		block_cholesky_inertia(work->factors, block, fields,
+				       field_at(work, work->inertia, first));
 		next = field_at(work, work->inertia, first);
 	}
 	return 0;
@@ -193,7 +195,7 @@ static int add_modes(struct reduction *work, double *fields, struct component *c
 		     struct error *err)
 {
 	const struct harmonic *harmonic = work->harmonic;
-	double flexibility[COMPONENT_MODES_MAX], ends[CHAIN_BLOCK_MAX];
+	double flexibility[COMPONENT_MODES_MAX], ends[CHOLESKY_BLOCK_MAX];
 	int count = work->count;
 
 	products(work, work->basis, count, work->inertia, count, work->square);
@@ -225,7 +227,7 @@ static int reduce(struct component *component, int index, const atomic_bool *sto
 	size_t room = (size_t)basis_room(harmonic);
 	size_t length = (size_t)harmonic->size * (size_t)solid_levels(&component->solid);
 	struct reduction work = {
-		.chain = chain_create(&component->solid, harmonic, stop, err),
+		.factors = block_cholesky_create(&component->solid, harmonic, stop, err),
 		.harmonic = harmonic,
 		.length = (int)length,
 		.basis = calloc(room * length, sizeof(double)),
@@ -234,7 +236,7 @@ static int reduce(struct component *component, int index, const atomic_bool *sto
 		.ends = calloc(room / KRYLOV_STEPS * length, sizeof(double)),
 		.square = calloc(room * room, sizeof(double)),
 	};
-	int status = work.chain ? 0 : -1;
+	int status = work.factors ? 0 : -1;
 
 	if (!status && !(work.basis && work.loads && work.inertia && work.ends && work.square))
 		status = fail_memory(err);
@@ -245,7 +247,7 @@ static int reduce(struct component *component, int index, const atomic_bool *sto
 			 add_modes(&work, work.loads, component, err);
 	}
 	component->fields[index] = work.loads; /* the modes have taken their place */
-	chain_destroy(work.chain);
+	block_cholesky_destroy(work.factors);
 	free(work.basis);
 	free(work.inertia);
 	free(work.ends);

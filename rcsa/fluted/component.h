@@ -9,13 +9,13 @@
 #ifndef RCSA_FLUTED_COMPONENT_H
 #define RCSA_FLUTED_COMPONENT_H
 
-#include "rcsa/fluted/chain.h"
+#include "rcsa/fluted/block_cholesky.h"
 
 /* The most that a model may allocate. The usual order takes a tenth of it. */
 #define FLUTED_BYTES_MAX 1.5e9
 
 #define KRYLOV_STEPS 8
-#define COMPONENT_MODES_MAX (KRYLOV_STEPS * CHAIN_BLOCK_MAX)
+#define COMPONENT_MODES_MAX (KRYLOV_STEPS * CHOLESKY_BLOCK_MAX)
 
 /*
  * Scaled to unit mass. The lower ones are true modes. The upper ones stand for all the rest: they

@@ -73,7 +73,7 @@ struct element *element_create(const struct solid *solid, struct error *err)
 			return element;
 	}
 	element_destroy(element);
-	error_write(err, "out of memory");
+	error_no_memory(err);
 	return NULL;
 }
 

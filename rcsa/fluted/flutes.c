@@ -179,7 +179,7 @@ struct overhang *overhang_create(const struct cutter *cutter, const struct flute
 	struct section sections[CUTTER_SECTIONS_MAX];
 
 	if (!overhang) {
-		error_write(err, "out of memory");
+		error_no_memory(err);
 		return NULL;
 	}
 	overhang->flutes = flutes;

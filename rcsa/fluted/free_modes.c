@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 #include "rcsa/fluted/shank.h"
 #include "rcsa/fluted/tchebychev.h"
@@ -247,12 +248,10 @@ struct free_modes *free_modes_create(const struct fluted_tool *tool, size_t coun
 		return NULL;
 	}
 
-	struct free_modes *modes = calloc(1, sizeof(*modes));
+	struct free_modes *modes = allocate(1, sizeof(*modes), err);
 
-	if (!modes) {
-		error_write(err, "out of memory");
+	if (!modes)
 		return NULL;
-	}
 	modes->count = count;
 	modes->component = component_create(tool, NULL, err);
 	if (modes->component && !synthesise(modes, err))

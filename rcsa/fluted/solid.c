@@ -3,9 +3,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "rcsa/base/hash.h"
 #include "rcsa/base/units.h"
 #include "rcsa/fluted/tchebychev.h"
-#include "rcsa/hash.h"
 
 /* In diameters. Stress from the flutes has evened out by then, so a beam can take over. */
 #define COLLAR 0.5

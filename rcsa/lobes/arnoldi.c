@@ -25,7 +25,7 @@ struct arnoldi {
 	double hessenberg[STEPS][STEPS + 1]; /* by column */
 	double scratch[STEPS * STEPS];
 	double complex weights[STEPS]; /* of the basis vectors in an eigenvector */
-	struct spectrum spectrum;
+	struct multipliers spectrum;
 };
 
 struct arnoldi *arnoldi_create(void)
@@ -126,7 +126,7 @@ static bool extend(struct arnoldi *arnoldi, const struct linear_map *map)
 	return square(column[steps]) > square(EXHAUSTED) * known;
 }
 
-static void insert_by_size(struct spectrum *spectrum, double complex value)
+static void insert_by_size(struct multipliers *spectrum, double complex value)
 {
 	size_t at = spectrum->count++;
 
@@ -179,7 +179,7 @@ static double find_weights(struct arnoldi *arnoldi, double complex value)
 
 static bool has_converged(struct arnoldi *arnoldi, double slack, double sensitivity)
 {
-	const struct spectrum *spectrum = &arnoldi->spectrum;
+	const struct multipliers *spectrum = &arnoldi->spectrum;
 	double largest = sqrt(size_squared(spectrum->value[0]));
 	double tolerance = fmax(TOLERANCE * largest, slack * fabs(1 - largest)) / sensitivity;
 
@@ -204,8 +204,8 @@ static bool has_converged(struct arnoldi *arnoldi, double slack, double sensitiv
 #define PROMISING 1e-6
 #define PATIENCE 24
 
-const struct spectrum *arnoldi_solve(struct arnoldi *arnoldi, const struct linear_map *map,
-				     double slack, struct error *err)
+const struct multipliers *arnoldi_solve(struct arnoldi *arnoldi, const struct linear_map *map,
+					double slack, struct error *err)
 {
 	size_t earliest = 1;
 	double product = 1;

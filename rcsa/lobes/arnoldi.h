@@ -22,7 +22,7 @@ struct linear_map {
 	double sensitivity; /* how many times more than usual a residual may move an eigenvalue */
 };
 
-struct spectrum {
+struct multipliers {
 	size_t count;                            /* at least 1 */
 	double complex value[ARNOLDI_STEPS_MAX]; /* one of each conjugate pair, the largest first */
 };
@@ -36,8 +36,8 @@ void arnoldi_destroy(struct arnoldi *arnoldi);
  * The largest value is found to many digits, but no closer than `slack` times its distance from the
  * unit circle. The smaller that the others are, the rougher. The result stands until the next call.
  */
-const struct spectrum *arnoldi_solve(struct arnoldi *arnoldi, const struct linear_map *map,
-				     double slack, struct error *err);
+const struct multipliers *arnoldi_solve(struct arnoldi *arnoldi, const struct linear_map *map,
+					double slack, struct error *err);
 
 /* One element of the eigenvector of the largest value that was last found. */
 void arnoldi_element(const struct arnoldi *arnoldi, size_t index, double complex element[AXES]);

@@ -6,8 +6,8 @@
 #include <stddef.h>
 
 #include "rcsa/base/parallel.h"
-#include "rcsa/cut.h"
-#include "rcsa/dynamics.h"
+#include "rcsa/cutting/cut.h"
+#include "rcsa/response/dynamics.h"
 
 /* The search ends at this depth, in metres. No flute is as long. */
 #define LOBES_CEILING 1.0

@@ -7,9 +7,9 @@
 #ifndef RCSA_LOBES_MONODROMY_H
 #define RCSA_LOBES_MONODROMY_H
 
-#include "rcsa/cut.h"
+#include "rcsa/cutting/cut.h"
 #include "rcsa/lobes/arnoldi.h"
-#include "rcsa/modes.h"
+#include "rcsa/response/modes.h"
 
 struct monodromy;
 

@@ -2,9 +2,9 @@
 
 #include <math.h>
 
+#include "rcsa/lobes/depth_search.h"
 #include "rcsa/lobes/monodromy.h"
 #include "rcsa/lobes/resolution.h"
-#include "rcsa/lobes/search.h"
 
 /* Of its distance from the unit circle: how roughly the search may know a multiplier. */
 #define SLACK 1e-3
@@ -12,7 +12,7 @@
 struct solver {
 	struct monodromy *monodromy;
 	struct arnoldi *arnoldi;
-	const struct spectrum *spectrum; /* at `depth` */
+	const struct multipliers *spectrum; /* at `depth` */
 	double rpm, depth;
 };
 
@@ -57,17 +57,17 @@ static int find_limit(struct solver *solver, const struct cut *cut, const struct
 		      struct limit *limit, struct error *err)
 {
 	double depth = surely_stable_depth(cut, modes, solver->rpm);
-	struct search search;
+	struct depth_search search;
 
 	*limit = (struct limit){ .depth = LOBES_CEILING };
 	if (depth >= LOBES_CEILING)
 		return 0;
-	search_start(&search, LOBES_CEILING, helix_ripple(cut, modes, solver->rpm));
+	depth_search_start(&search, LOBES_CEILING, helix_ripple(cut, modes, solver->rpm));
 	do {
 		if (solve(solver, depth, SLACK, err))
 			return -1;
-		search_add(&search, depth, solver->spectrum);
-	} while (search_next(&search, &depth));
+		depth_search_add(&search, depth, solver->spectrum);
+	} while (depth_search_next(&search, &depth));
 	if (depth >= LOBES_CEILING)
 		return 0;
 

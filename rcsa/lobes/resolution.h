@@ -2,8 +2,8 @@
 #ifndef RCSA_LOBES_RESOLUTION_H
 #define RCSA_LOBES_RESOLUTION_H
 
-#include "rcsa/cut.h"
-#include "rcsa/modes.h"
+#include "rcsa/cutting/cut.h"
+#include "rcsa/response/modes.h"
 
 /* In all of these, `modes` has an entry for each axis, and one mode at least. */
 

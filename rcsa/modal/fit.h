@@ -3,8 +3,8 @@
 #define RCSA_MODAL_FIT_H
 
 #include "rcsa/base/error.h"
-#include "rcsa/frf.h"
-#include "rcsa/modes.h"
+#include "rcsa/response/frf.h"
+#include "rcsa/response/modes.h"
 
 /* Past this misfit, stability limits from the modes can be a fifth off: use the response. */
 #define MODAL_MISFIT_TRUSTED 0.15

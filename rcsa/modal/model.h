@@ -9,7 +9,7 @@
 #include <stdbool.h>
 
 #include "rcsa/modal/samples.h"
-#include "rcsa/modes.h"
+#include "rcsa/response/modes.h"
 
 #define POLES_MAX MODES_MAX
 

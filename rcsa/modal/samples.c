@@ -243,7 +243,7 @@ struct modal_samples *modal_samples_create(const struct frf *responses, size_t c
 
 	source.noise = calloc(blocks * count, sizeof(*source.noise));
 	if (!samples || !source.noise) {
-		error_write(err, "out of memory");
+		error_no_memory(err);
 		goto failed;
 	}
 	for (size_t i = 0; i < blocks * count; i++)

@@ -6,7 +6,7 @@
 #define RCSA_MODAL_SAMPLES_H
 
 #include "rcsa/base/error.h"
-#include "rcsa/frf.h"
+#include "rcsa/response/frf.h"
 
 #define MODAL_RESPONSES_MAX 3
 #define MODAL_POINTS_MIN 16

@@ -42,7 +42,7 @@ struct modal_solver *modal_solver_create(const struct modal_samples *samples, st
 	if (solver)
 		solver->samples = samples;
 	else
-		error_write(err, "out of memory");
+		error_no_memory(err);
 	return solver;
 }
 

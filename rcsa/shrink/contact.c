@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 #include "rcsa/base/units.h"
-#include "rcsa/shrink/ladder.h"
 #include "rcsa/shrink/match.h"
+#include "rcsa/shrink/multipoint.h"
 #include "rcsa/shrink/slice.h"
 
 /* Strength over modulus where none is given: 1200 MPa in hardened hot-work steel. */
@@ -171,16 +171,16 @@ static int settle(struct analysis *analysis, struct error *err)
 {
 	gather_points(analysis);
 
-	struct ladder *ladder =
-		ladder_create(analysis->seat, analysis->points, analysis->profile.count, err);
-	int status = ladder ? 0 : -1;
+	struct multipoint *multipoint =
+		multipoint_create(analysis->seat, analysis->points, analysis->profile.count, err);
+	int status = multipoint ? 0 : -1;
 
 	for (int round = 0; !status && round < ROUNDS_MAX; round++) {
-		status = ladder_play(ladder, analysis->play, err);
+		status = multipoint_play(multipoint, analysis->play, err);
 		if (!status && follow_slip(analysis) < SETTLED)
 			break;
 	}
-	ladder_destroy(ladder);
+	multipoint_destroy(multipoint);
 	return status ? -1 : check_closed(analysis, err);
 }
 

@@ -4,7 +4,7 @@
 
 #include "rcsa/base/units.h"
 #include "rcsa/beam/section.h"
-#include "rcsa/shrink/ladder.h"
+#include "rcsa/shrink/multipoint.h"
 #include "rcsa/shrink/overlap.h"
 #include "rcsa/shrink/slice.h"
 
@@ -62,18 +62,18 @@ int match_solid(const struct seat *seat, double *factor, struct error *err)
 	slice_stick(&slice, &row);
 	spread(points, &row, uniform.to, 1);
 
-	struct ladder *ladder = ladder_create(&uniform, points, POINTS, err);
+	struct multipoint *multipoint = multipoint_create(&uniform, points, POINTS, err);
 
-	if (!ladder)
+	if (!multipoint)
 		return -1;
 	for (int i = 0; i < BISECTIONS; i++) {
 		*factor = sqrt(low * high);
 		spread(points, &row, uniform.to, *factor);
-		if (creal(ladder_nose(ladder, (struct receptance){ 0 }, 0).p) > wanted)
+		if (creal(multipoint_nose(multipoint, (struct receptance){ 0 }, 0).p) > wanted)
 			high = *factor;
 		else
 			low = *factor;
 	}
-	ladder_destroy(ladder);
+	multipoint_destroy(multipoint);
 	return 0;
 }

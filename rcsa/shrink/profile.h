@@ -2,7 +2,7 @@
 #ifndef RCSA_SHRINK_PROFILE_H
 #define RCSA_SHRINK_PROFILE_H
 
-#include "rcsa/coupling/joint.h"
+#include "rcsa/assembly/joint.h"
 
 /*
  * The complex stiffness is stiffness + i (hysteresis + w damping). Friction loses the same in a

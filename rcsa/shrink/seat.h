@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "rcsa/coupling/assembly.h"
+#include "rcsa/assembly/assembly.h"
 
 /* What one holder section has of the seat. */
 struct seat_part {

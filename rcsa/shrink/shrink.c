@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "rcsa/base/units.h"
-#include "rcsa/shrink/ladder.h"
+#include "rcsa/shrink/multipoint.h"
 
 /* A table may stop this short of an end of the fit, in m: the CNC's unit of overhang. */
 #define SPAN_TOLERANCE (0.01 * MM)
@@ -116,13 +116,13 @@ int shrink_profile(const struct assembly *assembly, double overhang, struct prof
 static int couple_at(const struct seat *seat, const struct bond *points, size_t count,
 		     struct split *split, struct error *err)
 {
-	struct ladder *ladder = ladder_create(seat, points, count, err);
+	struct multipoint *multipoint = multipoint_create(seat, points, count, err);
 
-	if (!ladder)
+	if (!multipoint)
 		return -1;
 	for (struct sides *at = split->at; at < split->at + split->count; at++)
-		at->nose = ladder_nose(ladder, at->nose, at->hz);
-	ladder_destroy(ladder);
+		at->nose = multipoint_nose(multipoint, at->nose, at->hz);
+	multipoint_destroy(multipoint);
 	return 0;
 }
 

@@ -34,22 +34,22 @@ static struct vector lever_motion(double complex x, double complex theta, double
 	return (struct vector){ x + length * theta, length * theta };
 }
 
-static size_t carry_modes(const struct assembly *assembly, struct face_mode *modes)
+static size_t carry_modes(const struct artifact_modes *artifact_modes, struct face_mode *modes)
 {
-	const struct modal_model *model = &assembly->model;
+	const struct modal_model *model = &artifact_modes->model;
 	size_t count = 0;
 
 	for (const struct pole *pole = model->pole; pole < model->pole + model->count; pole++) {
-		struct motion tip = assembly_residue(assembly, pole);
+		struct motion tip = artifact_modes_residue(artifact_modes, pole);
 
 		if (pole->hz > BEYOND_BAND * model->top_hz || pole->damping > DAMPING_MAX ||
-		    creal(tip.h) <= NEAREST_NODE * assembly->length * cabs(tip.l))
+		    creal(tip.h) <= NEAREST_NODE * artifact_modes->length * cabs(tip.l))
 			continue;
 
-		struct ends ends = beam_ends(assembly->artifact, pole->hz);
+		struct ends ends = beam_ends(artifact_modes->artifact, pole->hz);
 		struct receptance face = receptance_multiply(
 			follow(&ends), (struct receptance){ .h = tip.h, .n = tip.l });
-		struct vector shape = lever_motion(face.h, face.n, assembly->length);
+		struct vector shape = lever_motion(face.h, face.n, artifact_modes->length);
 		double complex cross = shape.end * shape.turn / tip.h;
 
 		modes[count++] = (struct face_mode){
@@ -96,12 +96,12 @@ static struct receptance agree(struct receptance at, struct vector load, struct 
  * A force at the tip moves the face as the load does that it would put on a clamped base. Both
  * that load and the face's motion follow from the taps and the artifact alone.
  */
-static struct receptance spindle_at(const struct assembly *assembly, struct receptance modal_sum,
-				    double hz)
+static struct receptance spindle_at(const struct artifact_modes *artifact_modes,
+				    struct receptance modal_sum, double hz)
 {
-	double length = assembly->length;
-	struct ends ends = beam_ends(assembly->artifact, hz);
-	struct motion tapped = assembly_motion(assembly, hz);
+	double length = artifact_modes->length;
+	struct ends ends = beam_ends(artifact_modes->artifact, hz);
+	struct motion tapped = artifact_modes_motion(artifact_modes, hz);
 	struct receptance back = receptance_transpose(ends.cross);
 	struct receptance tip = { .h = tapped.h, .n = tapped.l };
 	struct receptance motion = receptance_add(
@@ -119,12 +119,12 @@ static struct receptance spindle_at(const struct assembly *assembly, struct rece
 		ends.base);
 }
 
-void face_find_spindle(const struct assembly *assembly, struct support *spindle)
+void face_find_spindle(const struct artifact_modes *artifact_modes, struct support *spindle)
 {
 	struct face_mode modes[POLES_MAX];
-	size_t count = carry_modes(assembly, modes);
+	size_t count = carry_modes(artifact_modes, modes);
 
 	for (size_t i = 0; i < spindle->count; i++)
-		spindle->at[i] = spindle_at(assembly, sum_modes(modes, count, spindle->hz[i]),
+		spindle->at[i] = spindle_at(artifact_modes, sum_modes(modes, count, spindle->hz[i]),
 					    spindle->hz[i]);
 }

@@ -10,9 +10,9 @@
 #ifndef RCSA_SPINDLE_FACE_H
 #define RCSA_SPINDLE_FACE_H
 
-#include "rcsa/spindle/assembly.h"
+#include "rcsa/spindle/artifact_modes.h"
 
 /* Fills the receptances of `spindle` at its frequencies. */
-void face_find_spindle(const struct assembly *assembly, struct support *spindle);
+void face_find_spindle(const struct artifact_modes *artifact_modes, struct support *spindle);
 
 #endif

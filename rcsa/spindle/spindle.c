@@ -25,21 +25,22 @@ static void by_differences(const struct artifact *artifact, const struct beam *b
 static int try_modes(const struct artifact *artifact, const struct beam *beam,
 		     struct support *spindle, struct spindle_report *report, struct error *err)
 {
-	struct assembly assembly = { .artifact = beam,
-				     .length = artifact->section.length,
-				     .reach = taps_reach(artifact) };
+	struct artifact_modes artifact_modes = { .artifact = beam,
+						 .length = artifact->section.length,
+						 .reach = taps_reach(artifact) };
 	struct frf motion[2];
 
 	if (taps_tip_motion(artifact, motion, err))
 		return -1;
-	report->misfit = assembly_identify(&assembly, motion, NULL) ? 1 : assembly.misfit;
+	report->misfit =
+		artifact_modes_identify(&artifact_modes, motion, NULL) ? 1 : artifact_modes.misfit;
 	if (report->misfit > SPINDLE_MISFIT_TRUSTED)
 		report->method = SPINDLE_DIFFERENCES;
 	else if (report->method == SPINDLE_FACE)
-		face_find_spindle(&assembly, spindle);
+		face_find_spindle(&artifact_modes, spindle);
 	else
 		for (size_t i = 0; i < spindle->count; i++)
-			spindle->at[i] = assembly_spindle_at(&assembly, spindle->hz[i]);
+			spindle->at[i] = artifact_modes_spindle_at(&artifact_modes, spindle->hz[i]);
 	frf_release(&motion[0]);
 	frf_release(&motion[1]);
 	return 0;

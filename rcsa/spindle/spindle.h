@@ -6,10 +6,10 @@
 #ifndef RCSA_SPINDLE_SPINDLE_H
 #define RCSA_SPINDLE_SPINDLE_H
 
+#include "rcsa/assembly/support.h"
 #include "rcsa/base/error.h"
 #include "rcsa/beam/beam.h"
-#include "rcsa/coupling/support.h"
-#include "rcsa/frf.h"
+#include "rcsa/response/frf.h"
 
 /* Past this misfit, the taps are not those of a linear spindle that holds this artifact. */
 #define SPINDLE_MISFIT_TRUSTED 0.1

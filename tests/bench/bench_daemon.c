@@ -2,8 +2,8 @@
  */
 #include <math.h>
 
-#include "daemon/detect/listener.h"
-#include "ipc/clock.h"
+#include "daemon/detect/detector.h"
+#include "ipc/os/clock.h"
 #include "tests/support/bench.h"
 #include "tests/support/live.h"
 #include "tests/support/must.h"
@@ -22,21 +22,21 @@ static const char *const depths[] = {
 /* The pipeline is deterministic, so a run of our own tells which blocks will raise the flag. */
 static void find_flags(const struct block *blocks, bool *raises)
 {
-	const struct listener_config config = {
+	const struct detector_config config = {
 		.sample_rate = LIVE_RATE, .tach = TACH_AUDIO, .pulses_per_rev = 1, .sensitivity = 1
 	};
-	const struct listener_hint hint = { .rpm = LIVE_RPM, .teeth = LIVE_TEETH };
+	const struct detector_hint hint = { .rpm = LIVE_RPM, .teeth = LIVE_TEETH };
 	struct error err;
-	struct listener *listener = must_have(listener_create(&config, &err), &err);
+	struct detector *detector = must_have(detector_create(&config, &err), &err);
 	bool was = false;
 
 	for (size_t i = 0; i < BLOCKS; i++) {
-		bool chatter = listener_feed(listener, &blocks[i], &hint)->state == CUT_CHATTER;
+		bool chatter = detector_update(detector, &blocks[i], &hint)->state == CUT_CHATTER;
 
 		raises[i] = chatter && !was;
 		was = chatter;
 	}
-	listener_destroy(listener);
+	detector_destroy(detector);
 }
 
 int main(int argc, char **argv)

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "tests/support/bench.h"
-#include "tests/support/hearing.h"
+#include "tests/support/detection.h"
 
 #define CUTS 20
 #define PASSES 5
@@ -23,22 +23,23 @@ static double heap_bytes(void)
 
 static void measure(struct random_cut *cut, bool tach, struct cost *cost)
 {
-	struct listener *listener = listener_for(cut, &(struct hearing_setup){ .tach = tach });
+	struct detector *detector = detector_for(cut, &(struct detection_setup){ .tach = tach });
 	double bytes = heap_bytes(), start = processor_seconds(), spent;
 	struct block block;
 
 	for (int pass = 0; pass < PASSES; pass++) {
 		cut->position = 0;
 		while (random_cut_read(cut, &block))
-			listener_feed(listener, &block,
-				      &(struct listener_hint){ .rpm = random_cut_stated_rpm(cut) });
+			detector_update(
+				detector, &block,
+				&(struct detector_hint){ .rpm = random_cut_stated_rpm(cut) });
 	}
 	spent = processor_seconds() - start;
 	cost->grown_bytes += heap_bytes() - bytes;
 	cost->processor_s += spent;
 	cost->sound_s += PASSES * cut->truth.seconds;
 	cost->slowest = fmin(cost->slowest, PASSES * cut->truth.seconds / spent);
-	listener_destroy(listener);
+	detector_destroy(detector);
 }
 
 int main(void)

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "config/ini.h"
 #include "config/tap/tap.h"
+#include "config/text/ini.h"
 #include "rcsa/base/units.h"
 #include "tests/support/bench.h"
 

@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "rcsa/base/units.h"
-#include "rcsa/modes.h"
+#include "rcsa/response/modes.h"
 #include "tests/support/bench.h"
 #include "tests/support/scratch.h"
 

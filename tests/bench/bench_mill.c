@@ -1,7 +1,7 @@
 /* How much faster than real time the simulated mill runs, with its microphone and its tach. */
 #include "acquisition/block.h"
-#include "rcsa/mill/microphone.h"
-#include "rcsa/mill/pickup.h"
+#include "daemon/simulator/microphone.h"
+#include "daemon/simulator/pickup.h"
 #include "tests/support/bench.h"
 #include "tests/support/must.h"
 #include "tests/support/random_cut.h"

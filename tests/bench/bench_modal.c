@@ -37,7 +37,7 @@ static double spindle_ms(void)
 		struct rng rng = { seed };
 		struct whole whole = whole_random(&rng);
 		struct support spindle;
-		struct trial trial;
+		struct prediction_trial trial;
 
 		trial_make(&trial, &whole, 0.002, &rng);
 		total -= processor_seconds();

@@ -51,7 +51,7 @@ static struct whole stepped(const struct whole *whole, size_t count)
 }
 
 /* From the artifact's taps to the joint, in s; infinite if it fails. */
-static double fit_seconds(const struct trial *trial, enum joint_form form)
+static double fit_seconds(const struct prediction_trial *trial, enum joint_form form)
 {
 	double start = processor_seconds();
 	struct support spindle = { 0 };
@@ -70,7 +70,7 @@ int main(void)
 	struct whole whole = whole_random(&rng);
 	struct whole few = stepped(&whole, 6), many = stepped(&whole, 60);
 	double usual = response_ms(&whole, POINTS);
-	struct trial trial;
+	struct prediction_trial trial;
 	bool met = report_at_most("tool response, 5000 points, conical holder", usual, 20, "ms");
 
 	met &= report_at_most("  with ten times the points",

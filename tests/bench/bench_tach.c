@@ -1,5 +1,5 @@
 /* What an audio tach costs, at 48 kHz and 12000 rpm. */
-#include "acquisition/tach.h"
+#include "acquisition/tach/tach.h"
 #include "rcsa/base/rng.h"
 #include "tests/support/bench.h"
 

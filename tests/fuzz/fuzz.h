@@ -8,7 +8,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "rcsa/frf.h"
+#include "rcsa/response/frf.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

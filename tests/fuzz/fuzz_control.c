@@ -3,8 +3,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "ipc/control_socket.h"
-#include "ipc/packet.h"
+#include "ipc/socket/control_socket.h"
+#include "ipc/socket/packet.h"
 #include "tests/fuzz/fuzz.h"
 
 static json_t *handle(const char *command, const json_t *request, void *context, struct error *err)

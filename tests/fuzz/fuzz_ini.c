@@ -1,5 +1,5 @@
 /* Every section and key of an INI file that is accepted can be found, and comes once. */
-#include "config/ini.h"
+#include "config/text/ini.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

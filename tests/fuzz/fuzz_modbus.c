@@ -6,8 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "ipc/bus_private.h"
-#include "ipc/request.h"
+#include "ipc/modbus/bus_private.h"
+#include "ipc/modbus/request.h"
 #include "tests/fuzz/fuzz.h"
 
 static struct sockaddr_in address;

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "config/ini.h"
-#include "config/options.h"
+#include "config/service/options.h"
+#include "config/text/ini.h"
 #include "tests/fuzz/fuzz.h"
 
 /* The options in force as text, or NULL if the file is refused. */

@@ -1,7 +1,7 @@
 /* Tables of points: a section's outline, and mode shapes. */
 #include <math.h>
 
-#include "config/points.h"
+#include "config/tool/point_table.h"
 #include "rcsa/fluted/outline.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -9,9 +9,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct error err = { "" };
 	struct outline outline;
-	struct shapes shapes;
+	struct shape_table shapes;
 
-	if (points_decode_outline("input", data, size, &outline, &err) == 0) {
+	if (point_table_decode_outline("input", data, size, &outline, &err) == 0) {
 		struct outline_measures measures = outline_measure(&outline);
 
 		promise(measures.area > 0 && isfinite(measures.area) && isfinite(measures.moment));
@@ -20,8 +20,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		promise(err.text[0]);
 	}
 	fuzz_mount(data, size);
-	if (points_read_shapes(FUZZ_FIRST_FILE, &shapes, &err) == 0)
+	if (point_table_read_shapes(FUZZ_FIRST_FILE, &shapes, &err) == 0)
 		promise(shapes.count > 0 && shapes.shape[shapes.count - 1].count > 0);
-	points_release_shapes(&shapes);
+	point_table_release_shapes(&shapes);
 	return 0;
 }

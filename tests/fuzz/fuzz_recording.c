@@ -3,8 +3,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "acquisition/recording.h"
-#include "acquisition/wav.h"
+#include "acquisition/audio/recording.h"
+#include "acquisition/audio/wav.h"
 #include "tests/fuzz/fuzz.h"
 
 #define BLOCKS_MAX 200 /* a few bytes of FLAC can stand for hours of silence */

@@ -3,12 +3,12 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "acquisition/stream.h"
+#include "acquisition/audio/stream.h"
 #include "tests/fuzz/fuzz.h"
 
 static enum source_status drain(struct stream *stream)
 {
-	const struct patience none = { .cancel_fd = -1 };
+	const struct deadline none = { .cancel_fd = -1 };
 	struct error err = { "" };
 	struct block block = { 0 };
 	enum source_status status;

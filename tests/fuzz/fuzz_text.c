@@ -2,7 +2,7 @@
 #include <jansson.h>
 #include <string.h>
 
-#include "config/text.h"
+#include "config/text/text.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

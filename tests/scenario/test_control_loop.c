@@ -68,9 +68,9 @@ static void cures_the_random_cuts_that_it_hears(void **state)
 		struct loop_case cut =
 			loop_case_draw(FIRST_SEED + (uint64_t)i, &setup.config.limits,
 				       i % 2 ? MODEL_FAIR : MODEL_NONE, true);
-		struct forecast *forecast = loop_case_forecast(&cut, &setup.config.limits);
+		struct predicted_lobes *predicted = loop_case_lobes(&cut, &setup.config.limits);
 
-		setup.forecast = forecast;
+		setup.predicted = predicted;
 
 		struct loop_result result = closed_loop_run(&cut, &setup);
 
@@ -78,7 +78,7 @@ static void cures_the_random_cuts_that_it_hears(void **state)
 		heard += result.flagged_s < INFINITY;
 		cured += result.cured;
 		moves += result.moves;
-		forecast_destroy(forecast);
+		predicted_lobes_destroy(predicted);
 	}
 	assert_between(heard, 0.8 * cuts, cuts); /* the listener's own tests ask for more */
 	assert_between(cured, heard - 1, heard);
@@ -93,7 +93,7 @@ static void cuts_the_second_part_without_chatter(void **state)
 
 	(void)state;
 	setup.config.remember = true;
-	setup.lesson = &first.lesson;
+	setup.tool_history = &first.tool_history;
 
 	struct loop_result second = closed_loop_run(&cut, &setup);
 
@@ -115,9 +115,9 @@ static void names_a_stable_depth_for_an_incurable_cut(void **state)
 	cut.model =
 		(struct dynamics){ .modes = { cut.mill.modes[AXIS_X], cut.mill.modes[AXIS_Y] } };
 
-	struct forecast *forecast = loop_case_forecast(&cut, &setup.config.limits);
+	struct predicted_lobes *predicted = loop_case_lobes(&cut, &setup.config.limits);
 
-	setup.forecast = forecast;
+	setup.predicted = predicted;
 
 	struct loop_result result = closed_loop_run(&cut, &setup);
 	double limit = loop_case_limit(&cut, result.gave_up.advice.percent);
@@ -126,7 +126,7 @@ static void names_a_stable_depth_for_an_incurable_cut(void **state)
 	assert_true(result.command.feed_hold);
 	assert_between(result.moves, 0, 2);
 	assert_between(result.gave_up.advice.limit, 0.5 * limit, limit);
-	forecast_destroy(forecast);
+	predicted_lobes_destroy(predicted);
 }
 
 int main(void)

@@ -2,7 +2,7 @@
  */
 #include "rcsa/base/quantile.h"
 #include "tests/support/check.h"
-#include "tests/support/hearing.h"
+#include "tests/support/detection.h"
 
 #define CUTS 76
 
@@ -13,12 +13,12 @@ static void every_kind_of_cut(void **state)
 	(void)state;
 	for (uint64_t seed = 0; seed < CUTS; seed++) {
 		struct random_cut *cut = random_cut_create(seed);
-		struct hearing hearing = hear(cut, &(struct hearing_setup){ .tach = true });
+		struct detection hearing = hear(cut, &(struct detection_setup){ .tach = true });
 
 		tally_add(&tach, &cut->truth, &hearing);
 		assert_within(hearing.last.rpm, cut->truth.rpm, 0.03);
 		assert_int_equal(hearing.faults & ~(unsigned)FAULT_MIC_CLIPPED, 0);
-		hearing = hear(cut, &(struct hearing_setup){ .stated = 1.02 });
+		hearing = hear(cut, &(struct detection_setup){ .stated = 1.02 });
 		tally_add(&alone, &cut->truth, &hearing);
 		random_cut_destroy(cut);
 	}
@@ -37,9 +37,9 @@ static void a_higher_sensitivity_flags_sooner(void **state)
 	(void)state;
 	for (uint64_t seed = 0; seed < 4; seed++) {
 		struct random_cut *cut = random_cut_of_kind(seed, KIND_DEEPENING, true, 0);
-		struct hearing keen =
-			hear(cut, &(struct hearing_setup){ .tach = true, .sensitivity = 4 });
-		struct hearing usual = hear(cut, &(struct hearing_setup){ .tach = true });
+		struct detection keen =
+			hear(cut, &(struct detection_setup){ .tach = true, .sensitivity = 4 });
+		struct detection usual = hear(cut, &(struct detection_setup){ .tach = true });
 
 		assert_between(keen.first.detected_s, cut->truth.cut_from_s,
 			       usual.first.detected_s);
@@ -51,7 +51,7 @@ static void a_higher_sensitivity_flags_sooner(void **state)
 
 static void a_deeper_cut_is_put_closer_to_its_limit(void **state)
 {
-	const struct hearing_setup setup = { .tach = true, .teeth = true };
+	const struct detection_setup setup = { .tach = true, .teeth = true };
 	double shallow[9], deep[9];
 
 	(void)state;

@@ -4,8 +4,8 @@
  */
 #include <stdio.h>
 
-#include "config/tool_library.h"
-#include "config/tool_parts.h"
+#include "config/tool/tool_library.h"
+#include "config/tool/tool_parts.h"
 #include "tests/support/check.h"
 #include "tests/support/whole.h"
 

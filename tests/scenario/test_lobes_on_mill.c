@@ -1,6 +1,6 @@
 /* The periodic lobes against the time-domain mill, which shares only the cut's geometry with them.
  */
-#include "rcsa/mill/mill.h"
+#include "rcsa/time_domain/mill.h"
 #include "tests/support/check.h"
 #include "tests/support/lobe_cases.h"
 

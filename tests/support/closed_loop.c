@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-#include "daemon/detect/listener.h"
-#include "rcsa/mill/microphone.h"
-#include "rcsa/mill/pickup.h"
+#include "daemon/detect/detector.h"
+#include "daemon/simulator/microphone.h"
+#include "daemon/simulator/pickup.h"
 #include "tests/support/must.h"
 
 #define ENTRY_S 0.6
@@ -23,11 +23,11 @@ struct loop {
 	struct mill *mill;
 	struct microphone *microphone;
 	struct pickup *pickup;
-	struct listener *listener;
+	struct detector *detector;
 	struct controller *controller;
 
 	struct cnc_command sent[DELAY_BLOCKS_MAX]; /* a ring, by block */
-	struct listener_hint hint;
+	struct detector_hint hint;
 	struct choices visited;
 	double last_event_s;
 	bool stable; /* in truth, at the override asked for */
@@ -47,7 +47,7 @@ static void build(struct loop *loop)
 	const struct mill_config *mill = &loop->cut->mill;
 	struct microphone_config microphone = microphone_typical(mill);
 	struct pickup_config pickup = pickup_typical(mill);
-	struct listener_config listener = {
+	struct detector_config detector = {
 		.sample_rate = mill->sample_rate,
 		.tach = loop->setup->microphone_alone ? TACH_NONE : TACH_AUDIO,
 		.pulses_per_rev = 1,
@@ -58,9 +58,9 @@ static void build(struct loop *loop)
 	loop->mill = must_have(mill_create(mill, &err), &err);
 	loop->microphone = must_have(microphone_create(&microphone, &err), &err);
 	loop->pickup = must_have(pickup_create(&pickup, &err), &err);
-	loop->listener = must_have(listener_create(&listener, &err), &err);
+	loop->detector = must_have(detector_create(&detector, &err), &err);
 	loop->controller = must_have(controller_create(&loop->setup->config, &err), &err);
-	loop->hint = (struct listener_hint){ .rpm = loop->cut->programmed_rpm,
+	loop->hint = (struct detector_hint){ .rpm = loop->cut->programmed_rpm,
 					     .teeth = mill->cut.teeth };
 	for (size_t i = 0; i < DELAY_BLOCKS_MAX; i++)
 		loop->sent[i] = CNC_COMMAND_NEUTRAL;
@@ -69,7 +69,7 @@ static void build(struct loop *loop)
 static void take_apart(struct loop *loop)
 {
 	controller_destroy(loop->controller);
-	listener_destroy(loop->listener);
+	detector_destroy(loop->detector);
 	pickup_destroy(loop->pickup);
 	microphone_destroy(loop->microphone);
 	mill_destroy(loop->mill);
@@ -100,7 +100,7 @@ static const struct verdict *cut_block(struct loop *loop, const struct cnc_comma
 	mill_run(loop->mill, &setting, samples, block.frames);
 	microphone_hear(loop->microphone, samples, NULL, block.mic, block.frames);
 	pickup_sense(loop->pickup, samples, block.tach, block.frames);
-	return listener_feed(loop->listener, &block, &loop->hint);
+	return detector_update(loop->detector, &block, &loop->hint);
 }
 
 static void note_event(struct loop *loop, const struct control_event *event, double time_s)
@@ -136,7 +136,7 @@ static void control(struct loop *loop, const struct verdict *verdict, double tim
 			 .spindle_on = true,
 			 .permit = true },
 		.tool = { .number = 7, .standing = TOOL_FREE, .teeth = cut->mill.cut.teeth },
-		.forecast = loop->setup->forecast,
+		.predicted = loop->setup->predicted,
 	};
 
 	const struct control_output *output = controller_step(loop->controller, &input);
@@ -149,9 +149,9 @@ static void control(struct loop *loop, const struct verdict *verdict, double tim
 	for (size_t i = 0; i < output->event_count; i++)
 		note_event(loop, &output->events[i], time_s);
 	if (output->learned)
-		result->lesson = *output->learned;
-	if (output->recall && loop->setup->lesson)
-		controller_import(loop->controller, loop->setup->lesson);
+		result->tool_history = *output->learned;
+	if (output->recall && loop->setup->tool_history)
+		controller_import(loop->controller, loop->setup->tool_history);
 	if (verdict->state == CUT_CHATTER)
 		result->flagged_s = fmin(result->flagged_s, time_s - UNSTABLE_S);
 }

@@ -11,9 +11,9 @@ struct loop_setup {
 	struct control_config config;
 	double delay_s;        /* from a command to the CNC acting on it */
 	bool microphone_alone; /* no tach, and no actual speed from the CNC */
-	const struct forecast *forecast;
-	const struct lesson *lesson; /* of an earlier part, or NULL */
-	FILE *journal;               /* gets the events' sentences, or NULL */
+	const struct predicted_lobes *predicted;
+	const struct tool_history *tool_history; /* of an earlier part, or NULL */
+	FILE *journal;                           /* gets the events' sentences, or NULL */
 };
 
 /* Auto mode with a tach, and a CNC that acts within one Modbus poll. */
@@ -31,7 +31,7 @@ struct loop_result {
 	enum control_state state;
 	struct cnc_command command;
 	struct control_event gave_up; /* all zeros if it did not */
-	struct lesson lesson;
+	struct tool_history tool_history;
 };
 
 /* Cuts air, then stably, and then at the case's depth until the controller has come to rest. */

@@ -3,7 +3,7 @@
 #define TESTS_SUPPORT_CUT_PLAN_H
 
 #include "rcsa/base/rng.h"
-#include "rcsa/mill/mill.h"
+#include "rcsa/time_domain/mill.h"
 #include "tests/support/random_cut.h"
 
 /* Whatever its kind, a cut runs unbroken for this long before its end, so that it can be judged. */

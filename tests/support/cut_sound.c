@@ -4,8 +4,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "rcsa/mill/microphone.h"
-#include "rcsa/mill/pickup.h"
+#include "daemon/simulator/microphone.h"
+#include "daemon/simulator/pickup.h"
 #include "tests/support/disturbance.h"
 #include "tests/support/must.h"
 

@@ -4,7 +4,7 @@
 #include <complex.h>
 #include <stdbool.h>
 
-#include "rcsa/mill/signal.h"
+#include "rcsa/time_domain/signal.h"
 #include "tests/support/must.h"
 
 #define TONES_MAX 12

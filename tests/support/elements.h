@@ -5,8 +5,8 @@
 #ifndef TESTS_SUPPORT_ELEMENTS_H
 #define TESTS_SUPPORT_ELEMENTS_H
 
+#include "rcsa/assembly/joint.h"
 #include "rcsa/beam/beam.h"
-#include "rcsa/coupling/joint.h"
 
 #define CHAIN_ELEMENTS_MAX 400
 

@@ -10,8 +10,8 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "acquisition/recording.h"
-#include "ipc/clock.h"
+#include "acquisition/audio/recording.h"
+#include "ipc/os/clock.h"
 #include "tests/support/must.h"
 #include "tests/support/scratch.h"
 #include "tests/support/wav_bytes.h"

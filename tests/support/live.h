@@ -5,7 +5,7 @@
 #include <sys/types.h>
 
 #include "acquisition/block.h"
-#include "ipc/bus.h"
+#include "ipc/modbus/bus.h"
 
 #define LIVE_RATE 48000
 #define LIVE_RPM 12000

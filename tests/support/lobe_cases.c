@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "rcsa/mill/trial.h"
+#include "rcsa/time_domain/trial.h"
 #include "tests/support/must.h"
 
 struct lobe_case lobe_case_benchmark(double immersion)

@@ -4,7 +4,7 @@
 
 #include "rcsa/base/rng.h"
 #include "rcsa/lobes/lobes.h"
-#include "rcsa/mill/mill.h"
+#include "rcsa/time_domain/mill.h"
 
 struct lobe_case {
 	struct cut cut;

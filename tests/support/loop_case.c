@@ -104,15 +104,16 @@ struct loop_case loop_case_draw(uint64_t seed, const struct speed_limits *limits
 	return cut;
 }
 
-struct forecast *loop_case_forecast(const struct loop_case *cut, const struct speed_limits *limits)
+struct predicted_lobes *loop_case_lobes(const struct loop_case *cut,
+					const struct speed_limits *limits)
 {
-	struct forecast_request request = { .programmed_rpm = cut->programmed_rpm,
-					    .limits = *limits,
-					    .cut = &cut->mill.cut,
-					    .dynamics = &cut->model };
+	struct predicted_lobes_request request = { .programmed_rpm = cut->programmed_rpm,
+						   .limits = *limits,
+						   .cut = &cut->mill.cut,
+						   .dynamics = &cut->model };
 	struct error err;
 
 	if (cut->model.modes[AXIS_X].count == 0)
 		return NULL;
-	return must_have(forecast_create(&request, &err), &err);
+	return must_have(predicted_lobes_create(&request, &err), &err);
 }

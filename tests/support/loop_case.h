@@ -2,8 +2,8 @@
 #ifndef TESTS_SUPPORT_LOOP_CASE_H
 #define TESTS_SUPPORT_LOOP_CASE_H
 
-#include "daemon/control/forecast.h"
-#include "rcsa/mill/mill.h"
+#include "daemon/control/select/predicted_lobes.h"
+#include "rcsa/time_domain/mill.h"
 
 /* A speed is a cure if its limit is this many times the depth. */
 #define CURE_MARGIN 1.1
@@ -39,6 +39,7 @@ double loop_case_limit(const struct loop_case *cut, double percent);
 double loop_case_growth(const struct loop_case *cut, double percent);
 
 /* From the case's model; NULL if it has none. */
-struct forecast *loop_case_forecast(const struct loop_case *cut, const struct speed_limits *limits);
+struct predicted_lobes *loop_case_lobes(const struct loop_case *cut,
+					const struct speed_limits *limits);
 
 #endif

@@ -3,7 +3,7 @@
 #define TESTS_SUPPORT_PLUCKED_H
 
 #include "rcsa/base/rng.h"
-#include "rcsa/ramp/best_speeds.h"
+#include "rcsa/best_speeds/best_speeds.h"
 
 struct plucked {
 	struct modes modes;

@@ -10,14 +10,15 @@ static double overhang_of(const struct whole *whole, size_t index)
 	return whole->overhang * (1 + ((double)index - 1) * WHOLE_OVERHANG_SPREAD);
 }
 
-void trial_make(struct trial *trial, const struct whole *whole, double noise, struct rng *rng)
+void trial_make(struct prediction_trial *trial, const struct whole *whole, double noise,
+		struct rng *rng)
 {
 	struct frf *taps[] = { &trial->artifact.tip, &trial->artifact.back1,
 			       &trial->artifact.back2 };
 
-	*trial = (struct trial){ .whole = *whole,
-				 .artifact = { .section = whole->artifact,
-					       .spacing = whole->spacing } };
+	*trial = (struct prediction_trial){ .whole = *whole,
+					    .artifact = { .section = whole->artifact,
+							  .spacing = whole->spacing } };
 	for (size_t i = 0; i < ARRAY_SIZE(taps); i++) {
 		whole_artifact(whole, (int)i, taps[i]);
 		add_tap_noise(taps[i], noise, rng);
@@ -28,7 +29,7 @@ void trial_make(struct trial *trial, const struct whole *whole, double noise, st
 	add_tap_noise(&trial->tap, noise, rng);
 }
 
-void trial_release(struct trial *trial)
+void trial_release(struct prediction_trial *trial)
 {
 	frf_release(&trial->artifact.tip);
 	frf_release(&trial->artifact.back1);
@@ -38,8 +39,9 @@ void trial_release(struct trial *trial)
 		frf_release(&trial->truth[i]);
 }
 
-int trial_predict(const struct trial *trial, const struct support *spindle, enum joint_form form,
-		  struct joint_fit *fit, struct miss *worst, struct error *err)
+int trial_predict(const struct prediction_trial *trial, const struct support *spindle,
+		  enum joint_form form, struct joint_fit *fit, struct miss *worst,
+		  struct error *err)
 {
 	const struct whole *whole = &trial->whole;
 

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "rcsa/coupling/fit.h"
+#include "rcsa/coupling/joint_fit.h"
 #include "rcsa/spindle/spindle.h"
 #include "tests/support/whole.h"
 
@@ -17,7 +17,7 @@ struct miss {
 };
 
 /* The taps of an assembly, and the truth at a shorter, the same and a longer overhang. */
-struct trial {
+struct prediction_trial {
 	struct whole whole;
 	struct artifact artifact;
 	struct frf tap;
@@ -25,12 +25,14 @@ struct trial {
 };
 
 /* `noise` is a share of each point's magnitude. */
-void trial_make(struct trial *trial, const struct whole *whole, double noise, struct rng *rng);
-void trial_release(struct trial *trial);
+void trial_make(struct prediction_trial *trial, const struct whole *whole, double noise,
+		struct rng *rng);
+void trial_release(struct prediction_trial *trial);
 
 /* Fits the joint to the one tap, and gives the worst miss at the three overhangs. */
-int trial_predict(const struct trial *trial, const struct support *spindle, enum joint_form form,
-		  struct joint_fit *fit, struct miss *worst, struct error *err);
+int trial_predict(const struct prediction_trial *trial, const struct support *spindle,
+		  enum joint_form form, struct joint_fit *fit, struct miss *worst,
+		  struct error *err);
 
 static inline bool miss_on_target(const struct miss *miss)
 {

@@ -8,8 +8,8 @@
 
 #include <complex.h>
 
-#include "rcsa/cut.h"
-#include "rcsa/modes.h"
+#include "rcsa/cutting/cut.h"
+#include "rcsa/response/modes.h"
 
 /* The largest, with `steps` in a tooth period. `modes` has an entry for each axis. */
 double complex semi_discretisation(const struct cut *cut, const struct modes *modes, double rpm,

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "acquisition/recording.h"
+#include "acquisition/audio/recording.h"
 #include "rcsa/base/units.h"
 #include "tests/support/must.h"
 

@@ -7,7 +7,7 @@
 /* Of two peaks of one height either may come out on top, so the frequency is sought this near. */
 #define SAME_MODE 0.1
 
-struct miss spindle_miss(const struct trial *trial, const struct support *spindle)
+struct miss spindle_miss(const struct prediction_trial *trial, const struct support *spindle)
 {
 	const struct whole *whole = &trial->whole;
 	struct peak truth = frf_peak(&trial->truth[1], 0, INFINITY);

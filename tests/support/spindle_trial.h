@@ -5,6 +5,6 @@
 #include "tests/support/prediction.h"
 
 /* At the trial's own overhang. `size` is of the dominant peak, and `hz` of the same mode. */
-struct miss spindle_miss(const struct trial *trial, const struct support *spindle);
+struct miss spindle_miss(const struct prediction_trial *trial, const struct support *spindle);
 
 #endif

@@ -90,7 +90,7 @@ static void step(struct stand_in *rig)
 		rig->events[rig->event_count++] = rig->output->events[i];
 	}
 	if (rig->output->learned)
-		rig->lesson = *rig->output->learned;
+		rig->tool_history = *rig->output->learned;
 }
 
 void stand_in_run(struct stand_in *rig, double seconds)

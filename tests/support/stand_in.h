@@ -36,7 +36,7 @@ struct stand_in {
 
 	size_t event_count;
 	struct control_event events[STAND_IN_EVENTS_MAX];
-	struct lesson lesson; /* the last one learned */
+	struct tool_history tool_history; /* the last one learned */
 };
 
 /*

@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-#include "acquisition/tach.h"
+#include "acquisition/tach/tach.h"
 
 /* Zero takes the default in brackets, or leaves a fault out. */
 struct tach_trial {

@@ -5,8 +5,8 @@
 #include <stdbool.h>
 
 #include "rcsa/base/rng.h"
-#include "rcsa/frf.h"
-#include "rcsa/modes.h"
+#include "rcsa/response/frf.h"
+#include "rcsa/response/modes.h"
 
 struct tapped {
 	struct modes modes;

@@ -2,8 +2,8 @@
 #ifndef TESTS_SUPPORT_WHOLE_H
 #define TESTS_SUPPORT_WHOLE_H
 
+#include "rcsa/assembly/assembly.h"
 #include "rcsa/base/rng.h"
-#include "rcsa/coupling/assembly.h"
 
 /* A hollow steel shaft on two bearings, with a flexible taper at its face. Lengths in m. */
 struct whole_spindle {

@@ -154,7 +154,7 @@ def test_files_read_the_same_in_any_locale(run, shop, turkish, tmp_path):
 
 
 def test_the_manual_names_every_option():
-    source = (ROOT / "config/option_keys.c").read_text()
+    source = (ROOT / "config/service/option_keys.c").read_text()
     manual = dict(re.findall(r"^## \[(\w+)\]\n(.*?)(?=^## |\Z)",
                              (ROOT / "docs/configuration.md").read_text(), re.M | re.S))
     sections = re.findall(r'{ "(\w+)", (\w+_keys) }', source)

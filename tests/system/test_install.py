@@ -90,7 +90,7 @@ def test_every_command_and_flag_is_in_the_manual_and_is_completed(prefix, chatte
 
 
 def test_every_key_is_in_the_manual(prefix):
-    keys = re.findall(r'\{ "(\w+)", KEY_', (ROOT / "config/option_keys.c").read_text())
+    keys = re.findall(r'\{ "(\w+)", KEY_', (ROOT / "config/service/option_keys.c").read_text())
     listed = re.findall(r"^\.TP\n\\fB(\w+)", page(prefix, "chatterd.ini.5"), re.MULTILINE)
     assert sorted(listed) == sorted(keys) != []
 

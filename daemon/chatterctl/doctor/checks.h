@@ -5,8 +5,8 @@
 #ifndef DAEMON_CHATTERCTL_DOCTOR_CHECKS_H
 #define DAEMON_CHATTERCTL_DOCTOR_CHECKS_H
 
-#include "config/options.h"
-#include "config/tool_library.h"
+#include "config/service/options.h"
+#include "config/tool/tool_library.h"
 #include "daemon/chatterctl/doctor/findings.h"
 
 /* Lists the sound cards and GPIO chips. */
@@ -43,11 +43,11 @@ struct sound_seen {
 
 /* Returns false, with a finding, if there is nothing to judge. */
 bool observe_sound(struct findings *findings, const struct sensor_options *sensor,
-		   const struct listener_hint *hint, double seconds, struct sound_seen *seen);
+		   const struct detector_hint *hint, double seconds, struct sound_seen *seen);
 void judge_microphone(struct findings *findings, const struct sensor_options *sensor,
 		      const struct sound_seen *seen);
 void judge_speed(struct findings *findings, const struct sensor_options *sensor,
-		 const struct listener_hint *hint, const struct sound_seen *seen);
+		 const struct detector_hint *hint, const struct sound_seen *seen);
 
 struct daemon_seen {
 	bool answered, hearing, linked;

@@ -6,8 +6,8 @@
 
 #include "daemon/chatterctl/command.h"
 #include "daemon/chatterctl/doctor/checks.h"
-#include "ipc/clock.h"
-#include "ipc/heartbeat.h"
+#include "ipc/modbus/heartbeat.h"
+#include "ipc/os/clock.h"
 
 /* Beyond any mill. Such a speed comes of reading the wrong register, or its words swapped. */
 #define RPM_ABSURD 200000

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "config/text.h"
+#include "config/text/text.h"
 #include "daemon/chatterctl/command.h"
 
 static const char *const grade_names[GRADES] = { "ok", "note", "warning", "fault" };

@@ -1,8 +1,8 @@
 /* What can be checked without listening: the computer's devices, the options and the tool files. */
 #include <string.h>
 
-#include "acquisition/devices.h"
-#include "config/tool_flutes.h"
+#include "acquisition/audio/devices.h"
+#include "config/tool/tool_flutes.h"
 #include "daemon/chatterctl/command.h"
 #include "daemon/chatterctl/doctor/checks.h"
 

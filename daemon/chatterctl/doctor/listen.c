@@ -6,7 +6,7 @@
 
 #include "daemon/chatterctl/command.h"
 #include "daemon/chatterctl/doctor/checks.h"
-#include "ipc/clock.h"
+#include "ipc/os/clock.h"
 #include "rcsa/base/units.h"
 
 #define FIRST_SOUND_S 2.0 /* a USB card or a FIFO's writer may take this long to start */
@@ -15,7 +15,7 @@
 #define LOST_SHARE 0.1    /* of the time since it was first found, for a rotation to be unsteady */
 
 struct session {
-	struct listener *listener;
+	struct detector *detector;
 	double sample_rate, seconds, energy;
 	int gaps;
 	double turning_s, lost_s, slowest, fastest;
@@ -52,10 +52,10 @@ static void note_rotation(struct session *session, const struct verdict *verdict
 	session->seen.unsteady |= session->fastest > (1 + STEADY_SHARE) * session->slowest;
 }
 
-static void hear(struct session *session, const struct listener_hint *hint)
+static void hear(struct session *session, const struct detector_hint *hint)
 {
 	const struct block *block = &session->block;
-	const struct verdict *verdict = listener_feed(session->listener, block, hint);
+	const struct verdict *verdict = detector_update(session->detector, block, hint);
 	double seconds = (double)block->frames / session->sample_rate;
 
 	session->gaps += block->gap;
@@ -67,18 +67,18 @@ static void hear(struct session *session, const struct listener_hint *hint)
 	note_rotation(session, verdict, seconds);
 }
 
-static int start_listener(struct session *session, const struct sensor_options *sensor,
+static int start_detector(struct session *session, const struct sensor_options *sensor,
 			  double sample_rate, struct error *err)
 {
-	struct listener_config config = options_listener(sensor, sample_rate);
+	struct detector_config config = options_detector(sensor, sample_rate);
 
 	session->sample_rate = sample_rate;
-	session->listener = listener_create(&config, err);
-	return session->listener ? 0 : -1;
+	session->detector = detector_create(&config, err);
+	return session->detector ? 0 : -1;
 }
 
 static int follow(struct session *session, struct source *source,
-		  const struct sensor_options *sensor, const struct listener_hint *hint,
+		  const struct sensor_options *sensor, const struct detector_hint *hint,
 		  double seconds, struct error *err)
 {
 	const char *name = sensor->device[0] ? sensor->device : sensor->file;
@@ -90,7 +90,7 @@ static int follow(struct session *session, struct source *source,
 		progress("listening", session->seconds / seconds);
 		if (status == SOURCE_LOST)
 			return -1;
-		if (status == SOURCE_STALLED && session->listener)
+		if (status == SOURCE_STALLED && session->detector)
 			return fail(err, "%s stalled after %.1f s; check its %s, or raise stall_s",
 				    name, session->seconds, sensor->device[0] ? "cable" : "writer");
 		if (status == SOURCE_STALLED && monotonic_s() > deadline_s)
@@ -100,8 +100,8 @@ static int follow(struct session *session, struct source *source,
 			continue;
 		if (status != SOURCE_BLOCK)
 			break;
-		if (!session->listener &&
-		    start_listener(session, sensor, source_sample_rate(source), err))
+		if (!session->detector &&
+		    start_detector(session, sensor, source_sample_rate(source), err))
 			return -1;
 		if (source_sample_rate(source) != session->sample_rate)
 			break;
@@ -127,7 +127,7 @@ static void report(struct findings *findings, const struct sensor_options *senso
 }
 
 bool observe_sound(struct findings *findings, const struct sensor_options *sensor,
-		   const struct listener_hint *hint, double seconds, struct sound_seen *seen)
+		   const struct detector_hint *hint, double seconds, struct sound_seen *seen)
 {
 	struct source_config config = options_source(sensor, -1);
 	struct session session = { .slowest = INFINITY };
@@ -155,7 +155,7 @@ bool observe_sound(struct findings *findings, const struct sensor_options *senso
 	} else {
 		found(findings, GRADE_FAULT, "%s", err.text);
 	}
-	listener_destroy(session.listener);
+	detector_destroy(session.detector);
 	source_close(source);
 	return heard;
 }

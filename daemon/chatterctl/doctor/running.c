@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "daemon/chatterctl/doctor/checks.h"
-#include "daemon/chatterd/narrator.h"
-#include "ipc/control_socket.h"
+#include "daemon/chatterd/event_log.h"
+#include "ipc/socket/control_socket.h"
 
 static double number(const json_t *object, const char *key)
 {

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "acquisition/pulse_train.h"
+#include "acquisition/tach/pulse_train.h"
 #include "daemon/chatterctl/doctor/checks.h"
 
 #define FAINT_DBFS (-60.0) /* early chatter, 30 dB under the cut, is then the last bit of 16 */
@@ -84,7 +84,7 @@ static void report_no_pulses(struct findings *findings, const struct sensor_opti
 }
 
 void judge_speed(struct findings *findings, const struct sensor_options *sensor,
-		 const struct listener_hint *hint, const struct sound_seen *seen)
+		 const struct detector_hint *hint, const struct sound_seen *seen)
 {
 	bool has_tach = sensor->tach != TACH_NONE;
 	bool pulsed = seen->rpm > 0 && seen->angle != TACH_NONE;

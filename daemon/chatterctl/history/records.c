@@ -6,8 +6,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "config/options.h"
+#include "config/service/options.h"
 #include "daemon/chatterctl/printable.h"
+#include "rcsa/base/memory.h"
 
 #define INSTALLED_STATE "/var/lib/chatterd"
 
@@ -114,10 +115,10 @@ static struct tool_tally *tally_of(const struct records *records, int tool)
 static int list_tools(struct records *records, struct error *err)
 {
 	size_t rows = records->episode_count + records->move_count;
-	struct tool_tally *tallies = records->tallies = calloc(rows + 1, sizeof(*tallies));
+	struct tool_tally *tallies = records->tallies = allocate(rows + 1, sizeof(*tallies), err);
 
 	if (!tallies)
-		return fail_memory(err);
+		return -1;
 	for (size_t i = 0; i < records->episode_count; i++)
 		tallies[i].tool = records->episodes[i].tool;
 	for (size_t i = 0; i < records->move_count; i++)

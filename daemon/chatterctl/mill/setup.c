@@ -2,7 +2,7 @@
 
 #include <limits.h>
 
-#include "config/tool.h"
+#include "config/tool/tool.h"
 #include "daemon/chatterctl/model.h"
 #include "rcsa/lobes/lobes.h"
 

@@ -3,7 +3,7 @@
 #define DAEMON_CHATTERCTL_MILL_SETUP_H
 
 #include "daemon/chatterctl/command.h"
-#include "rcsa/mill/mill.h"
+#include "rcsa/time_domain/mill.h"
 
 #define MILL_SETUP_DEPTH_MAX (500 * MM)
 

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/parallel.h"
 
 #define BATCH 256 /* cuts between two reports of progress */
@@ -25,9 +26,9 @@ int surface_compute(struct surface *surface, int threads, struct error *err)
 {
 	size_t count = surface->rpm.count * surface->depth.count;
 
-	surface->trials = calloc(count, sizeof(*surface->trials));
+	surface->trials = allocate(count, sizeof(*surface->trials), err);
 	if (!surface->trials)
-		return fail_memory(err);
+		return -1;
 	for (struct batch batch = { surface, 0 }; batch.first < count; batch.first += BATCH) {
 		size_t left = count - batch.first;
 

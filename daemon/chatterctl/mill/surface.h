@@ -4,7 +4,7 @@
 #define DAEMON_CHATTERCTL_MILL_SURFACE_H
 
 #include "daemon/chatterctl/command.h"
-#include "rcsa/mill/trial.h"
+#include "rcsa/time_domain/trial.h"
 
 struct surface {
 	const struct mill_config *config;

@@ -98,7 +98,7 @@ static void draw_lobes(struct page *page, const struct analysis *analysis,
 				(struct heard_cut){ analysis->episodes[i].rpm,
 						    analysis->episodes[i].frequency_hz };
 	for (size_t i = 0; i < analysis->stretch_count; i++) {
-		const struct stretch *stretch = &analysis->stretches[i];
+		const struct state_span *stretch = &analysis->stretches[i];
 
 		if ((stretch->state == CUT_STABLE || stretch->state == CUT_FORCED) &&
 		    stretch->rpm > 0)
@@ -146,7 +146,7 @@ static void list_timeline(struct page *page, const struct analysis *analysis)
 {
 	begin_rows(page, "Timeline", analysis->stretch_count, "From (s)|To (s)|Speed (rpm)|State");
 	for (size_t i = 0; i < analysis->stretch_count && i < TABLE_ROWS_MAX; i++) {
-		const struct stretch *stretch = &analysis->stretches[i];
+		const struct state_span *stretch = &analysis->stretches[i];
 
 		page_row(page);
 		page_cell(page, "%.2f", stretch->from_s);

@@ -2,10 +2,10 @@
 #ifndef DAEMON_CHATTERCTL_REPORT_ANALYZE_PAGE_H
 #define DAEMON_CHATTERCTL_REPORT_ANALYZE_PAGE_H
 
-#include "config/tool.h"
+#include "config/tool/tool.h"
 #include "daemon/chatterctl/report/digest.h"
 #include "daemon/chatterctl/report/report.h"
-#include "daemon/control/advice.h"
+#include "daemon/control/select/advice.h"
 
 /* `digester` has heard the recording. There is advice for each episode. `tool` may be NULL. */
 int report_analysis(const struct args *args, struct digester *digester,

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
 #define FIRST_COLUMN_SECONDS 0.01
@@ -31,12 +32,10 @@ struct digester {
 
 struct digester *digester_create(const struct analysis_request *request, struct error *err)
 {
-	struct digester *digester = calloc(1, sizeof(*digester));
+	struct digester *digester = allocate(1, sizeof(*digester), err);
 
-	if (!digester) {
-		error_write(err, "out of memory");
+	if (!digester)
 		return NULL;
-	}
 	digester->request = request;
 	digester->digest.column_s = FIRST_COLUMN_SECONDS;
 	return digester;

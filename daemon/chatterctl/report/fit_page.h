@@ -2,9 +2,9 @@
 #ifndef DAEMON_CHATTERCTL_REPORT_FIT_PAGE_H
 #define DAEMON_CHATTERCTL_REPORT_FIT_PAGE_H
 
-#include "config/tool.h"
+#include "config/tool/tool.h"
 #include "daemon/chatterctl/report/report.h"
-#include "rcsa/coupling/fit.h"
+#include "rcsa/coupling/joint_fit.h"
 
 #define DOUBTS_MAX 8
 

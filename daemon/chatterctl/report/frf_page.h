@@ -2,7 +2,7 @@
 #ifndef DAEMON_CHATTERCTL_REPORT_FRF_PAGE_H
 #define DAEMON_CHATTERCTL_REPORT_FRF_PAGE_H
 
-#include "config/tool.h"
+#include "config/tool/tool.h"
 #include "daemon/chatterctl/report/report.h"
 
 struct tool_point {

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "config/tool_library.h"
+#include "config/tool/tool_library.h"
 #include "daemon/chatterctl/history/calendar.h"
 #include "daemon/chatterctl/report/lobe_chart.h"
 #include "daemon/chatterctl/report/plot.h"

@@ -2,7 +2,7 @@
 #ifndef DAEMON_CHATTERCTL_REPORT_LOBE_CHART_H
 #define DAEMON_CHATTERCTL_REPORT_LOBE_CHART_H
 
-#include "config/tool.h"
+#include "config/tool/tool.h"
 #include "daemon/chatterctl/history/records.h"
 #include "daemon/chatterctl/report/page.h"
 #include "rcsa/lobes/lobes.h"

@@ -3,7 +3,7 @@
 #define DAEMON_CHATTERCTL_REPORT_RESPONSE_CHART_H
 
 #include "daemon/chatterctl/report/plot.h"
-#include "rcsa/frf.h"
+#include "rcsa/response/frf.h"
 
 struct curve {
 	const struct frf *frf; /* an empty one is left out */

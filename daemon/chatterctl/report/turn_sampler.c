@@ -3,13 +3,14 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "acquisition/tach.h"
-#include "daemon/detect/tape.h"
+#include "acquisition/tach/tach.h"
+#include "daemon/detect/signal/resampler.h"
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
 struct turn_sampler {
 	double sample_rate, stated_rpm;
-	struct tape *tape;
+	struct resampler *resampler;
 	struct tach *tach; /* NULL without one */
 
 	double frames;       /* heard so far */
@@ -21,19 +22,17 @@ struct turn_sampler {
 struct turn_sampler *turn_sampler_create(const struct analysis_request *request, double sample_rate,
 					 struct error *err)
 {
-	struct turn_sampler *sampler = calloc(1, sizeof(*sampler));
+	struct turn_sampler *sampler = allocate(1, sizeof(*sampler), err);
 
-	if (!sampler) {
-		error_write(err, "out of memory");
+	if (!sampler)
 		return NULL;
-	}
 	sampler->sample_rate = sample_rate;
 	sampler->stated_rpm = request->hint.rpm;
-	sampler->tape = tape_create(sample_rate, err);
+	sampler->resampler = resampler_create(sample_rate, err);
 	if (request->tach_channel)
 		sampler->tach = tach_create(sample_rate, TACH_AUDIO, request->polarity,
 					    request->pulses_per_rev, err);
-	if (sampler->tape && (sampler->tach || !request->tach_channel))
+	if (sampler->resampler && (sampler->tach || !request->tach_channel))
 		return sampler;
 	turn_sampler_destroy(sampler);
 	return NULL;
@@ -43,7 +42,7 @@ void turn_sampler_destroy(struct turn_sampler *sampler)
 {
 	if (!sampler)
 		return;
-	tape_destroy(sampler->tape);
+	resampler_destroy(sampler->resampler);
 	tach_destroy(sampler->tach);
 	free(sampler);
 }
@@ -53,7 +52,7 @@ void turn_sampler_feed(struct turn_sampler *sampler, const struct block *block,
 {
 	bool by_sound = verdict->angle == TACH_NONE && verdict->rpm > 0;
 
-	tape_record(sampler->tape, block);
+	resampler_add_sound(sampler->resampler, block);
 	if (sampler->tach)
 		tach_feed(sampler->tach, block, sampler->stated_rpm);
 	sampler->frames += (double)block->frames;
@@ -87,10 +86,10 @@ bool turn_sampler_next(struct turn_sampler *sampler, struct turn_sample *sample)
 			return false;
 		revolution.slipped |= by_tach != sampler->by_tach;
 		sampler->by_tach = by_tach;
-		tape_mark(sampler->tape, &revolution);
-		if (tape_turns(sampler->tape, turns).seconds == 0)
+		resampler_add_revolution(sampler->resampler, &revolution);
+		if (resampler_turns(sampler->resampler, turns).seconds == 0)
 			continue;
-		tape_play_angle(sampler->tape, turns, values, turns);
+		resample_by_angle(sampler->resampler, turns, values, turns);
 		*sample = (struct turn_sample){
 			.time_s = revolution.start / sampler->sample_rate,
 			.value = by_tach ? values[0] : (values[1] - values[0]) * (float)M_SQRT1_2,

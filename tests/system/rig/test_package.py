@@ -25,7 +25,7 @@ def test_the_configuration_survives_upgrades(package):
 def test_every_unit_test_passes_on_debian_13(tmp_path_factory):
     built = debs.for_trixie(tmp_path_factory)
     assert "libgpiod3" in run("dpkg-deb", "--field", built.package, "Depends")
-    programs = list((PROJECT / "tests/unit").glob("test_*.c"))
+    programs = list((PROJECT / "tests/unit").rglob("test_*.c"))
     assert len(re.findall(r"^\[  PASSED  \]", built.log, re.MULTILINE)) >= len(programs) > 0
 
 

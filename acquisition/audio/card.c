@@ -1,0 +1,195 @@
+#include "acquisition/audio/card.h"
+
+#include "acquisition/audio/card_setup.h"
+#include "rcsa/base/memory.h"
+
+/* A USB card may take this long over its first sound, and each new start would set it back. */
+#define START_SECONDS 2.0
+
+struct card {
+	snd_pcm_t *pcm;
+	struct card_format format;
+	struct pcm_decoder *decoder;
+	struct gpio_tach *tach;
+	snd_pcm_status_t *status;
+	unsigned char *bytes; /* one block */
+
+	bool running;
+	bool gap;
+	double warm_by; /* the time by which a started card must give sound; 0 once it has */
+	double frames;  /* read so far */
+	struct clock_fit clock;
+};
+
+static int set_up(struct card *card, const char *device, int sample_rate, struct pcm_channels use,
+		  struct error *err)
+{
+	const struct pcm_format *format = &card->format.pcm;
+
+	card->pcm = card_setup(device, sample_rate, use, &card->format, err);
+	if (!card->pcm)
+		return -1;
+	card->decoder = pcm_decoder_create(format, use, err);
+	if (!card->decoder)
+		return -1;
+	card->bytes = calloc(pcm_block_frames(format), pcm_frame_bytes(format));
+	if (!card->bytes || snd_pcm_status_malloc(&card->status) < 0)
+		return fail_memory(err);
+	return 0;
+}
+
+struct card *card_open(const char *device, int sample_rate, struct pcm_channels use,
+		       struct gpio_tach *tach, struct error *err)
+{
+	struct card *card = allocate(1, sizeof(*card), err);
+
+	if (!card)
+		return NULL;
+	card->tach = tach;
+	if (set_up(card, device, sample_rate, use, err)) {
+		card_close(card);
+		return NULL;
+	}
+	return card;
+}
+
+void card_close(struct card *card)
+{
+	if (!card)
+		return;
+	if (card->pcm)
+		snd_pcm_close(card->pcm);
+	if (card->status)
+		snd_pcm_status_free(card->status);
+	pcm_decoder_destroy(card->decoder);
+	free(card->bytes);
+	free(card);
+}
+
+double card_sample_rate(const struct card *card)
+{
+	return card->format.pcm.sample_rate;
+}
+
+/* Not snd_pcm_recover(), which leaves capture stopped and waits without limit on a suspend. */
+static int start(struct card *card)
+{
+	int status;
+
+	snd_pcm_drop(card->pcm);
+	status = snd_pcm_prepare(card->pcm);
+	if (status >= 0)
+		status = snd_pcm_start(card->pcm);
+	card->running = status >= 0;
+	card->gap = card->frames > 0;
+	card->warm_by = await_now() + START_SECONDS;
+	clock_fit_init(&card->clock, card_sample_rate(card));
+	return status;
+}
+
+/* Wakes for each GPIO edge too, so that the kernel's short queue does not overflow. */
+static bool await_sound(struct card *card, struct deadline deadline)
+{
+	struct pollfd fds[AWAIT_FDS_MAX];
+	int found = snd_pcm_poll_descriptors(card->pcm, fds, AWAIT_FDS_MAX - 1);
+	unsigned count = found > 0 ? (unsigned)found : 0;
+	unsigned short events = 0;
+
+	fds[count] = (struct pollfd){ .fd = card->tach ? gpio_tach_fd(card->tach) : -1,
+				      .events = POLLIN };
+	if (await(fds, count + 1, deadline) != AWAIT_READY)
+		return false;
+	return snd_pcm_poll_descriptors_revents(card->pcm, fds, count, &events) < 0 || events;
+}
+
+/* Returns the frames read, 0 if there were none yet, or a negative errno. */
+static snd_pcm_sframes_t capture(struct card *card, struct deadline deadline)
+{
+	const snd_pcm_uframes_t wanted = pcm_block_frames(&card->format.pcm);
+	snd_pcm_sframes_t frames = card->running ? 0 : start(card);
+
+	if (frames < 0)
+		return frames;
+	frames = snd_pcm_avail_update(card->pcm);
+	if (frames < 0)
+		return frames;
+	if ((snd_pcm_uframes_t)frames < wanted && !await_sound(card, deadline))
+		return 0;
+	frames = snd_pcm_readi(card->pcm, card->bytes, wanted);
+	return frames == -EAGAIN || frames == -EINTR ? 0 : frames;
+}
+
+/* Tells the clock how far the card has got. Returns whether that shows lost packets. */
+static bool observe(struct card *card)
+{
+	snd_htimestamp_t stamp = { 0 };
+	double waiting = 0, seconds;
+	bool lost;
+
+	if (snd_pcm_status(card->pcm, card->status) == 0) {
+		snd_pcm_status_get_htstamp(card->status, &stamp);
+		waiting = (double)snd_pcm_status_get_avail(card->status);
+	}
+	seconds = (double)stamp.tv_sec + 1e-9 * (double)stamp.tv_nsec;
+	if (!card->format.timestamps || seconds == 0)
+		seconds = await_now();
+	lost = clock_fit_observe(&card->clock, card->frames + waiting, seconds);
+	return lost && card->format.timestamps;
+}
+
+static void deliver(struct card *card, size_t frames, struct block *block)
+{
+	const size_t size = frames * pcm_frame_bytes(&card->format.pcm);
+	const double first_frame = card->frames;
+
+	if (card->format.low_24_bits) {
+		memmove(card->bytes + 1, card->bytes, size - 1);
+		for (size_t i = 0; i < size; i += 4)
+			card->bytes[i] = 0;
+	}
+	pcm_decode(card->decoder, card->bytes, frames, block);
+	card->frames += (double)frames;
+	block->gap = observe(card) || card->gap;
+	card->gap = false;
+	card->warm_by = 0;
+	if (card->tach)
+		gpio_tach_place(card->tach, &card->clock, first_frame, block);
+}
+
+enum source_status card_read(struct card *card, struct deadline deadline, struct block *block,
+			     struct error *err)
+{
+	const double patience_s = deadline.at_s - await_now();
+	bool forgiven = false;
+
+	while (!await_is_cancelled(deadline)) {
+		/* Time in which this thread did not run says nothing of the card: look once more.
+		 */
+		bool last_look = await_now() >= deadline.at_s;
+		snd_pcm_sframes_t frames = capture(card, deadline);
+
+		if (card->tach && gpio_tach_drain(card->tach, err))
+			return SOURCE_LOST;
+		if (frames > 0) {
+			deliver(card, (size_t)frames, block);
+			return SOURCE_BLOCK;
+		}
+		/* An overrun, a suspend and a stall are cured by a new start, if that succeeds. */
+		if (card->running && (frames == -EPIPE || frames == -ESTRPIPE || frames == -EIO)) {
+			card->running = false;
+		} else if (frames < 0) {
+			error_write(err, "the device was unplugged or has failed: %s",
+				    snd_strerror((int)frames));
+			return SOURCE_LOST;
+		}
+		/* An overrun is the reader's delay, so the wait for sound begins again. */
+		if (frames == -EPIPE && !forgiven) {
+			forgiven = true;
+			deadline.at_s = await_now() + patience_s;
+		} else if (last_look) {
+			card->running &= await_now() < card->warm_by;
+			return SOURCE_STALLED;
+		}
+	}
+	return SOURCE_CANCELLED;
+}

@@ -1,0 +1,22 @@
+/* Live capture from an ALSA device, with the edges of a GPIO tach put on its clock. */
+#ifndef ACQUISITION_AUDIO_CARD_H
+#define ACQUISITION_AUDIO_CARD_H
+
+#include "acquisition/audio/pcm.h"
+#include "acquisition/audio/source.h"
+#include "acquisition/tach/gpio_tach.h"
+#include "ipc/os/await.h"
+
+struct card;
+
+/* `tach` may be NULL, and must outlive the card. Capture begins with the first read. */
+struct card *card_open(const char *device, int sample_rate, struct pcm_channels use,
+		       struct gpio_tach *tach, struct error *err);
+void card_close(struct card *card);
+
+/* As source_read() and source_sample_rate(), but errors do not name the device. */
+enum source_status card_read(struct card *card, struct deadline deadline, struct block *block,
+			     struct error *err);
+double card_sample_rate(const struct card *card);
+
+#endif

@@ -1,0 +1,22 @@
+/* Opens an ALSA device for capture as the hardware is: its own channels and rates, unconverted. */
+#ifndef ACQUISITION_AUDIO_CARD_SETUP_H
+#define ACQUISITION_AUDIO_CARD_SETUP_H
+
+#include <alsa/asoundlib.h>
+
+#include "acquisition/audio/pcm.h"
+
+struct card_format {
+	struct pcm_format pcm;
+	bool low_24_bits; /* S24_LE: samples must be moved up a byte to match `pcm` */
+	bool timestamps;  /* are a kernel driver's; a sound server's say little about the frames */
+};
+
+/* Returns a prepared, non-blocking PCM at the rate nearest to `sample_rate`, or NULL. */
+snd_pcm_t *card_setup(const char *device, int sample_rate, struct pcm_channels use,
+		      struct card_format *format, struct error *err);
+
+/* Keeps the library from printing, in this thread. */
+void card_quieten(void);
+
+#endif

@@ -1,0 +1,52 @@
+/* Which spindle speeds an override may reach. */
+#ifndef CONFIG_SERVICE_LIMITS_H
+#define CONFIG_SERVICE_LIMITS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#define PERCENT_RESOLUTION 0.1 /* of the override register */
+#define PERCENT_LOWEST 10.0    /* whatever the limits say: 0 would stop a spindle in the cut */
+#define PERCENT_HIGHEST 200.0  /* the most that any control takes */
+
+struct speed_limits {
+	double min_percent, max_percent;
+	double step_percent; /* the control's steps, counted from 100 % */
+	double max_rpm;      /* 0 for no limit */
+};
+
+#define SPEED_LIMITS_DEFAULT                                                                       \
+	((struct speed_limits){ .min_percent = 70, .max_percent = 120, .step_percent = 1 })
+
+/* For a reading from outside, where 0 means unknown: so do NaN and infinity, then. */
+double positive_or_zero(double value);
+
+/* Of a real spindle from its command. One that is further off is ramping, or misreported. */
+#define SPEED_ERROR_MAX 0.04
+
+/* Speeds within this share of each other cut alike: a pocket in the lobes is wider. */
+#define ALIKE_SPEED_SHARE 0.005
+
+bool speeds_alike(double rpm, double other_rpm);
+
+/* The lower of two top speeds, where 0 is no limit. */
+double lower_top_speed(double a, double b);
+
+bool limits_within_range(const struct speed_limits *limits, double percent);
+bool limits_on_step(const struct speed_limits *limits, double percent);
+
+#define CHOICES_MAX 128
+
+/* Overrides to choose from, rising. */
+struct choices {
+	size_t count;
+	double percent[CHOICES_MAX];
+};
+
+/*
+ * Lists the steps inside the limits for a spindle that turns at `rpm` at 100 %. If there are more
+ * than CHOICES_MAX, it takes every second one, or third, and so on.
+ */
+void limits_list(const struct speed_limits *limits, double rpm, struct choices *choices);
+
+#endif

@@ -1,0 +1,370 @@
+#include "config/text/table.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "config/text/number.h"
+
+#define SEPARATORS "\t;|, " /* a later one must fit clearly better */
+#define SAMPLE_LINES 200
+#define ROW_WEIGHT 64
+#define MAX_LINES 2000000 /* 39 s of raw hits at 51.2 kHz */
+#define MAX_VALUES 16000000
+
+/* What the lines of a sample have in common, when cut at one separator. */
+struct layout {
+	char separator;
+	long score; /* numbers less other cells, over the lines that could be rows */
+	size_t rows;
+	size_t numbers[TABLE_MAX_CELLS]; /* how many of those hold a number in each place */
+	bool proved[NUMBER_DECIMAL_COMMA + 1];
+};
+
+struct reader {
+	struct tap_job *job;
+	struct table *table;
+	enum number_style style;
+	size_t room;    /* for rows */
+	int stray_line; /* the first that is no row since the rows began */
+	const char *stray;
+	int head_line; /* the last above the rows */
+	struct cells cells;
+};
+
+/* Copies one cell to `*to`, and returns where it ends in the line. */
+static const char *copy_cell(const char *from, const char *stops, char **to, const char *end)
+{
+	if (*from == '"' && strchr(from + 1, '"')) {
+		for (from++; *from && *to < end; *(*to)++ = *from++)
+			if (*from == '"' && *++from != '"')
+				break;
+	}
+	while (*to < end && !strchr(stops, *from))
+		*(*to)++ = *from++;
+	return from;
+}
+
+bool cells_split(struct cells *cells, const char *line, char separator)
+{
+	const char stops[] = { separator, separator == ' ' ? '\t' : '\0', '\0' };
+	const char *end = cells->store + sizeof(cells->store) - 1;
+	char *to = cells->store;
+
+	for (cells->count = 0; cells->count < TABLE_MAX_CELLS && to < end; line++) {
+		char *cell = to;
+
+		line += strspn(line, separator == '\t' ? " " : " \t");
+		if (!*line && separator == ' ')
+			return true;
+		line = copy_cell(line, stops, &to, end);
+		*to++ = '\0';
+		cells->at[cells->count++] = text_trim(cell);
+		if (!*line)
+			return true;
+	}
+	return !line[strspn(line, SEPARATORS)];
+}
+
+static bool is_number(const char *cell)
+{
+	double value;
+
+	return number_parse(cell, NUMBER_ANY_STYLE, &value) != NUMBER_MALFORMED;
+}
+
+static void weigh_line(struct layout *layout, const struct cells *cells)
+{
+	bool numeric[TABLE_MAX_CELLS];
+	long numbers = 0, others = 0;
+
+	for (size_t i = 0; i < cells->count; i++) {
+		numeric[i] = is_number(cells->at[i]);
+		numbers += numeric[i];
+		others += !numeric[i] && *cells->at[i];
+	}
+	if (numbers < 2)
+		return;
+
+	/* A line of mostly words is likelier a title with a date than a row with remarks. */
+	size_t weight = numbers > others ? ROW_WEIGHT : 1;
+
+	layout->rows += weight;
+	layout->score += numbers > others ? ROW_WEIGHT * (numbers - others) : 1;
+	for (size_t i = 0; i < cells->count; i++) {
+		layout->numbers[i] += numeric[i] ? weight : 0;
+		layout->proved[number_style_of(cells->at[i])] |= numbers > others || numeric[0];
+	}
+}
+
+/* Weighs lines from all through the text, which it cuts only for a moment. */
+static void weigh_text(struct layout *layout, char *text, struct cells *cells)
+{
+	size_t size = strlen(text);
+
+	for (char *line = text, *end; line < text + size; line = end + 1) {
+		end = strchrnul(line, '\n');
+
+		char ending = *end;
+
+		*end = '\0';
+		cells_split(cells, line, layout->separator);
+		*end = ending;
+		weigh_line(layout, cells);
+		/* After a line of words comes the next, lest a short table be stepped over. */
+		if (layout->rows && (size_t)(text + size - end) > size / SAMPLE_LINES)
+			end = strchrnul(end + size / SAMPLE_LINES, '\n');
+		else if (end - text > (long)MEBIBYTE)
+			break;
+	}
+}
+
+static void find_layout(struct reader *reader, char *text)
+{
+	struct table *table = reader->table;
+	struct layout best = { .separator = ' ' };
+
+	for (const char *separator = SEPARATORS; *separator; separator++) {
+		struct layout layout = { .separator = *separator };
+
+		weigh_text(&layout, text, &reader->cells);
+		if (4 * layout.score > 5 * best.score)
+			best = layout;
+	}
+	table->separator = best.separator;
+	for (size_t i = 0; i < TABLE_MAX_CELLS; i++)
+		if (2 * best.numbers[i] > best.rows)
+			table->cell_of[table->columns++] = i;
+	if (best.proved[NUMBER_DECIMAL_POINT] != best.proved[NUMBER_DECIMAL_COMMA])
+		reader->style = best.proved[NUMBER_DECIMAL_POINT] ? NUMBER_DECIMAL_POINT
+								  : NUMBER_DECIMAL_COMMA;
+}
+
+static const char *cell_in(const struct reader *reader, size_t column)
+{
+	size_t place = reader->table->cell_of[column];
+
+	return place < reader->cells.count ? reader->cells.at[place] : "";
+}
+
+/* A title may start with a number, or hold two. A row with one bad cell is still a row. */
+static bool is_row(const struct reader *reader)
+{
+	const struct table *table = reader->table;
+	size_t numbers = 0;
+
+	if (!is_number(cell_in(reader, 0)))
+		return false;
+	if (table->rows)
+		return true;
+	for (size_t i = 0; i < table->columns; i++)
+		numbers += is_number(cell_in(reader, i));
+	return numbers >= 2 && table->cell_of[table->columns - 1] < reader->cells.count;
+}
+
+static bool is_comment(const char *line)
+{
+	line += strspn(line, " \t\"");
+
+	/* A spreadsheet's error, such as #DIV/0! or #N/A, is a broken cell. */
+	if (*line == '#') {
+		size_t word = strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+
+		return strncmp(line, "#N/A", 4) != 0 &&
+		       !(word && (line[1 + word] == '!' || line[1 + word] == '?'));
+	}
+	return *line == '%' || *line == '!' || !strncmp(line, "//", 2);
+}
+
+/* Whether the line above the first row is a row too, but for its first cell. */
+static bool follows_broken_row(const struct table *table)
+{
+	struct cells cells;
+
+	if (table->columns < 3 || !table->head_count ||
+	    is_comment(table->heads[table->head_count - 1]))
+		return false;
+	cells_split(&cells, table->heads[table->head_count - 1], table->separator);
+	for (size_t i = 1; i < table->columns; i++)
+		if (table->cell_of[i] >= cells.count || !is_number(cells.at[table->cell_of[i]]))
+			return false;
+	return true;
+}
+
+static int make_room(struct reader *reader, int line)
+{
+	struct table *table = reader->table;
+
+	if ((table->rows + 1) * table->columns > MAX_VALUES)
+		return tap_fail(reader->job, line, "it holds over %d numbers; export fewer",
+				MAX_VALUES);
+	if (table->rows < reader->room)
+		return 0;
+	reader->room = 2 * reader->room + 1024;
+
+	double *values =
+		reallocarray(table->values, reader->room * table->columns, sizeof(*values));
+
+	if (values)
+		table->values = values;
+
+	int *lines = reallocarray(table->lines, reader->room, sizeof(*lines));
+
+	if (lines)
+		table->lines = lines;
+	return values && lines ? 0 : fail_memory(reader->job->err);
+}
+
+static int add_row(struct reader *reader, int line)
+{
+	struct table *table = reader->table;
+	size_t width = table->cell_of[table->columns - 1] + 1;
+
+	if (!table->rows && follows_broken_row(table))
+		return tap_fail(reader->job, reader->head_line,
+				"column %zu holds no number; correct the row, or remove it",
+				table->cell_of[0] + 1);
+	if (reader->stray)
+		return tap_fail(reader->job, reader->stray_line,
+				"\"%.60s\" breaks the rows of numbers; correct it, or keep one "
+				"table to a file",
+				reader->stray);
+	if (width < reader->cells.count && is_number(reader->cells.at[width]) &&
+	    strchr(", ", table->separator))
+		return tap_fail(reader->job, line,
+				"this row has more numbers than the others; look for a stray %s",
+				table->separator == ',' ? "comma" : "space");
+	if (make_room(reader, line))
+		return -1;
+	for (size_t i = 0; i < table->columns; i++) {
+		double *value = &table->values[table->rows * table->columns + i];
+		enum number_status status = number_parse(cell_in(reader, i), reader->style, value);
+
+		if (status == NUMBER_AMBIGUOUS)
+			return tap_fail(reader->job, line,
+					"the comma in %s may mark thousands or decimals; save the "
+					"file with decimal points",
+					cell_in(reader, i));
+		if (status)
+			*value = NAN;
+	}
+	for (size_t i = width; !table->rows && i < reader->cells.count; i++) {
+		size_t used = strlen(table->trailer);
+
+		snprintf(table->trailer + used, sizeof(table->trailer) - used, "%s ",
+			 reader->cells.at[i]);
+	}
+	table->lines[table->rows++] = line;
+	return 0;
+}
+
+static void add_head(struct table *table, char *line)
+{
+	if (table->head_count == TABLE_MAX_HEADS)
+		memmove(table->heads, table->heads + 1, --table->head_count * sizeof(char *));
+	table->heads[table->head_count++] = line;
+}
+
+static int read_lines(struct reader *reader, struct text *text)
+{
+	struct table *table = reader->table;
+
+	for (char *line; (line = text_next_line(text));) {
+		if (!line[strspn(line, SEPARATORS "\"-=_\f")]) /* empty, or a ruled line */
+			continue;
+
+		bool whole = cells_split(&reader->cells, line, table->separator);
+
+		if (is_row(reader)) {
+			if (!whole)
+				return tap_fail(
+					reader->job, text->line,
+					"the row is over %d cells or %zu bytes long; export "
+					"fewer columns",
+					TABLE_MAX_CELLS, sizeof(reader->cells.store));
+			if (add_row(reader, text->line))
+				return -1;
+		} else if (!table->rows) {
+			add_head(table, line);
+			reader->head_line = text->line;
+		} else if (!reader->stray && !is_comment(line) &&
+			   !(table->head_count &&
+			     !strcmp(line, table->heads[table->head_count - 1]))) {
+			reader->stray = line;
+			reader->stray_line = text->line;
+		}
+	}
+	if (reader->stray && !reader->job->tap)
+		return tap_fail(reader->job, reader->stray_line,
+				"\"%.60s\" is not a row of numbers; mend it, or start it with #",
+				reader->stray);
+	if (reader->stray)
+		tap_note(reader->job, "line %d, \"%.60s\", and what follows it are left out",
+			 reader->stray_line, reader->stray);
+	return 0;
+}
+
+/* Turns the full-width signs of East Asian keyboards, U+FF01 to U+FF5E, into ASCII, in place. */
+static void narrow(char *text)
+{
+	char *to = text;
+
+	for (const unsigned char *from = (unsigned char *)text; *from;) {
+		int wide = from[0] == 0xef && (from[1] & 0xfe) == 0xbc
+				   ? (from[1] & 1) << 6 | (from[2] & 0x3f)
+				   : 0;
+		bool is_sign = wide >= 0x01 && wide <= 0x5e;
+
+		*to++ = (char)(is_sign ? ' ' + wide : *from);
+		from += is_sign ? 3 : 1;
+	}
+	*to = '\0';
+}
+
+static bool has_too_many_lines(const char *text)
+{
+	for (int lines = 0; (text = strchr(text, '\n')); text++)
+		if (++lines > MAX_LINES)
+			return true;
+	return false;
+}
+
+int table_read(struct tap_job *job, struct text *text, struct table *table)
+{
+	struct reader reader = { .job = job, .table = table };
+
+	*table = (struct table){ 0 };
+	if (!text->rest[strspn(text->rest, " \t\n")])
+		return tap_fail(job, 0, "it is empty; export the response again");
+	if (has_too_many_lines(text->rest))
+		return tap_fail(job, 0, "it is over the limit of %d lines; export fewer points",
+				MAX_LINES);
+	narrow(text->rest);
+	find_layout(&reader, text->rest);
+	if (table->columns >= 2 && read_lines(&reader, text))
+		return -1;
+	if (!table->rows)
+		return tap_fail(job, 0,
+				"it holds text, but no columns of numbers; export the response as "
+				"CSV or UFF 58");
+	return 0;
+}
+
+void table_release(struct table *table)
+{
+	free(table->values);
+	free(table->lines);
+	*table = (struct table){ 0 };
+}
+
+int table_number(struct tap_job *job, const struct table *table, size_t row, size_t column,
+		 double *value)
+{
+	*value = table_at(table, row, column);
+	if (isnan(*value))
+		return tap_fail(job, table->lines[row],
+				"column %zu holds no number; correct the row, or remove it",
+				table->cell_of[column] + 1);
+	return 0;
+}

@@ -1,0 +1,90 @@
+/*
+ * A tool file: what the tool is, how it cuts, and where its dynamics come from. The keys are in
+ * docs/tools.md. A tool never changes once read, so any thread may use it.
+ */
+#ifndef CONFIG_TOOL_TOOL_H
+#define CONFIG_TOOL_TOOL_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "rcsa/base/error.h"
+#include "rcsa/cutting/cut.h"
+#include "rcsa/response/dynamics.h"
+
+enum tool_source {
+	TOOL_NO_DYNAMICS,
+	TOOL_MODES,    /* [mode x1]... */
+	TOOL_MEASURED, /* [frf] */
+	TOOL_COUPLED,  /* receptance coupling: the only source that follows the overhang */
+};
+
+/* What the file leaves out is 0, unless a comment says otherwise. */
+struct tool {
+	char *path;
+	char name[128]; /* UTF-8; may be empty */
+	int number;     /* -1 if not given; never so in a library */
+	int teeth;
+	double diameter; /* m */
+	double helix;    /* rad */
+	double overhang; /* m */
+	double max_rpm;
+	bool no_override; /* `override = no`, as for a tap */
+
+	/* Teeth, diameter and helix as above. A slot, down milling, unless [cut] says otherwise. */
+	struct cut cut;
+	bool cut_known; /* kt and kn were given, or came with a material */
+	double depth;   /* m: the usual axial depth */
+
+	enum tool_source source;
+	uint64_t hash; /* of the bytes of this file and of every file that it refers to */
+
+	struct tool_parts *parts; /* config/tool/tool_parts.h */
+};
+
+/* Reads and checks the INI files. Tap tests are only hashed: they are parsed when first needed. */
+struct tool *tool_read(const char *path, struct error *err);
+
+/* One more owner, such as a worker that may outlive a reload. Each owner calls tool_destroy(). */
+struct tool *tool_share(const struct tool *tool);
+void tool_destroy(struct tool *tool);
+
+static inline bool tool_has_dynamics(const struct tool *tool)
+{
+	return tool->source != TOOL_NO_DYNAMICS;
+}
+
+/* Fails, naming the keys to add, unless `cut` has teeth and cutting coefficients. */
+int tool_require_cut(const struct tool *tool, struct error *err);
+
+/*
+ * The shortest and longest overhang in m that the geometry allows. Fails, saying why, unless the
+ * source is TOOL_COUPLED.
+ */
+int tool_overhang_range(const struct tool *tool, double *shortest, double *longest,
+			struct error *err);
+
+enum tool_detail {
+	TOOL_RESPONSE,  /* modes only if the file gives them */
+	TOOL_WITH_MODES /* otherwise fitted, which takes far longer than the response */
+};
+
+/*
+ * The tool point at `overhang` m, or at the file's for 0. Modes and measured responses hold at one
+ * overhang only, and are returned whatever is asked. Free the result with dynamics_release().
+ */
+int tool_dynamics(const struct tool *tool, double overhang, enum tool_detail detail,
+		  struct dynamics *dynamics, struct error *err);
+
+/* The same for many overhangs: the tap tests are read, and the spindle identified, only once. */
+struct tool_model;
+
+struct tool_model *tool_model_create(const struct tool *tool, struct error *err);
+void tool_model_destroy(struct tool_model *model);
+int tool_model_dynamics(const struct tool_model *model, double overhang, enum tool_detail detail,
+			struct dynamics *dynamics, struct error *err);
+
+/* What the user should know about the tap tests behind a model, from 0. NULL after the last. */
+const char *tool_model_note(const struct tool_model *model, size_t index);
+
+#endif

@@ -1,0 +1,155 @@
+/* The path from verdicts and the CNC's state, through the controller, to orders and records. */
+#include <stdlib.h>
+
+#include "daemon/chatterd/service.h"
+#include "ipc/os/clock.h"
+
+/* Verdicts in one turn of the loop, so that a recording read at full speed starves nothing. */
+#define DETECTOR_MESSAGES_A_TURN 32
+
+/* The CNC's own figures count even without a heartbeat: they only guide the listening. */
+static struct detector_hint make_hint(const struct service *service)
+{
+	const struct cnc_state *cnc = &service->cnc.cnc;
+	struct detector_hint hint = { .teeth = service->active_tool.control.teeth };
+
+	if (cnc->alive) {
+		hint.rpm = service->output->expected_rpm;
+		hint.spindle_off = !cnc->spindle_on;
+	} else if (cnc->spindle_on) {
+		hint.rpm = cnc->actual_rpm > 0 ? cnc->actual_rpm : cnc->programmed_rpm;
+	}
+	if (hint.rpm == 0 && !hint.spindle_off)
+		hint.rpm = service->options.sensor.rpm;
+	return hint;
+}
+
+static void begin_record(struct service *service)
+{
+	int tool = service->active_tool.control.number;
+
+	service->record = (struct history_episode){
+		.time_s = calendar_s(),
+		.tool = tool ? tool : -1,
+		.overhang = service_overhang(service),
+		.sound_path = event_recorder_request(service->event_recorder, &service->options,
+						     &service->verdict, tool,
+						     service->active_tool.control.teeth),
+	};
+}
+
+static void finish_record(struct service *service)
+{
+	const struct episode *episode = &service->episodes.episode;
+	const struct tool_library *library = service->active_tool.library;
+	struct history_episode *record = &service->record;
+	const struct tool *tool = library ? tool_library_find(library, record->tool) : NULL;
+
+	record->tool_name = tool ? tool->name : NULL;
+	record->rpm = episode->rpm;
+	record->chatter_hz = episode->frequency_hz;
+	record->duration_s = episode->end_s - episode->detected_s;
+	event_log_episode(record);
+	history_writer_episode(service->history_writer, record);
+}
+
+void dispatch_close_episode(struct service *service)
+{
+	if (episode_finish(&service->episodes) == EPISODE_ENDED)
+		finish_record(service);
+	event_recorder_flush(service->event_recorder);
+}
+
+static void keep_records(struct service *service)
+{
+	const struct control_output *output = service->output;
+
+	for (size_t i = 0; i < output->event_count; i++) {
+		event_log_event(&output->events[i], &service->verdict);
+		history_writer_event(service->history_writer, &output->events[i]);
+	}
+	if (output->learned)
+		history_writer_save(service->history_writer, output->learned);
+	if (output->recall)
+		history_writer_recall(service->history_writer, output->recall);
+	if (service->episodes.open && service->record.recommended_rpm == 0)
+		service->record.recommended_rpm = output->command.recommended_rpm;
+}
+
+void dispatch(struct service *service)
+{
+	const struct cnc_state *cnc = &service->cnc.cnc;
+	struct active_tool *room = &service->active_tool;
+
+	active_tool_select(room, service->cnc.contact ? cnc->tool : service->options.link.tool);
+
+	struct control_input input = {
+		.now_s = monotonic_s(),
+		.verdict = service->hearing ? &service->verdict : NULL,
+		.cnc = *cnc,
+		.tool = room->control,
+		.predicted = lobe_worker_predict(service->lobe_worker, room->tool,
+						 service_overhang(service), cnc->programmed_rpm,
+						 &service->options.control.limits),
+	};
+
+	service->output = controller_step(service->controller, &input);
+	if (service->link) {
+		link_request(service->link,
+			     &(struct command_request){ .serial = service->cnc.serial,
+							.time_s = input.now_s,
+							.config = service->options.control,
+							.context = service->output->context,
+							.command = service->output->command });
+	}
+	if (service->capture) {
+		struct detector_hint hint = make_hint(service);
+
+		capture_hint(service->capture, &hint);
+	}
+	keep_records(service);
+}
+
+void dispatch_lose_sound(struct service *service)
+{
+	service->hearing = false;
+	dispatch(service);
+	dispatch_close_episode(service);
+}
+
+static void take_verdict(struct service *service, const struct verdict *verdict)
+{
+	enum episode_event event = episode_track(&service->episodes, verdict);
+
+	service->hearing = true;
+	service->verdict = *verdict;
+	if (event == EPISODE_BEGAN)
+		begin_record(service);
+	event_log_verdict(&service->event_log, verdict, service->active_tool.control.number);
+	dispatch(service);
+	if (event == EPISODE_ENDED)
+		finish_record(service);
+}
+
+void dispatch_take_messages(struct service *service)
+{
+	struct detector_message hearing;
+
+	for (int i = 0; i < DETECTOR_MESSAGES_A_TURN && queue_pop(service->messages, &hearing);
+	     i++) {
+		if (hearing.kind == DETECTOR_VERDICT) {
+			take_verdict(service, &hearing.verdict);
+			continue;
+		}
+		dispatch_lose_sound(service);
+		if (hearing.kind != DETECTOR_LOST)
+			sd_event_exit(service->loop,
+				      hearing.kind == DETECTOR_OVER ? EXIT_SUCCESS : EXIT_FAILURE);
+	}
+}
+
+void dispatch_take_snapshots(struct service *service)
+{
+	while (queue_pop(service->snapshot, &service->cnc))
+		dispatch(service);
+}

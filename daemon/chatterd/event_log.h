@@ -1,0 +1,29 @@
+/* Turns verdicts, two hundred a second, and the controller's events into a few journal lines. */
+#ifndef DAEMON_CHATTERD_EVENT_LOG_H
+#define DAEMON_CHATTERD_EVENT_LOG_H
+
+#include "daemon/control/event.h"
+#include "daemon/detect/verdict.h"
+#include "daemon/store/history.h"
+
+/* A value that is told only once it has lasted. */
+struct settling {
+	unsigned told, latest;
+	double since_s;
+};
+
+/* All zeros has told nothing yet. */
+struct event_log {
+	struct settling state, faults, near_limit;
+};
+
+/* `tool` is 0 if it is not known. */
+void event_log_verdict(struct event_log *event_log, const struct verdict *verdict, int tool);
+void event_log_event(const struct control_event *event, const struct verdict *verdict);
+void event_log_episode(const struct history_episode *episode);
+
+/* Such as "stable" and "mic-silent". `fault` is one bit. */
+const char *cut_state_word(enum cut_state state);
+const char *sensor_fault_word(enum sensor_fault fault);
+
+#endif

@@ -1,0 +1,99 @@
+#include "daemon/control/select/predicted_lobes.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "daemon/control/gate.h"
+#include "rcsa/base/memory.h"
+#include "rcsa/lobes/lobes.h"
+
+#define POINTS_PER_LOBE 40 /* resolves the steep side of a pocket */
+#define POINTS_MIN 96
+#define POINTS_MAX 400      /* bounds the time; only very slow speeds would want more */
+#define USUAL_DAMPING 0.025 /* for a response that no modes describe */
+
+/* The mode with the highest peak, or NULL. */
+static const struct mode *weakest_mode(const struct dynamics *dynamics)
+{
+	const struct mode *weakest = NULL;
+
+	for (int axis = 0; axis < AXES; axis++) {
+		for (size_t i = 0; i < dynamics->modes[axis].count; i++) {
+			const struct mode *mode = &dynamics->modes[axis].mode[i];
+
+			if (!weakest ||
+			    mode->stiffness * mode->damping < weakest->stiffness * weakest->damping)
+				weakest = mode;
+		}
+	}
+	return weakest;
+}
+
+static void lay_out(struct lobe_table *table, const struct predicted_lobes_request *request)
+{
+	const struct mode *mode = weakest_mode(request->dynamics);
+	double reach = 1 + PREDICTED_ERROR_MAX + SPEED_ERROR_MAX;
+	double period = MINUTE / (request->programmed_rpm * request->cut->teeth);
+	double fastest = clamp(request->limits.max_percent, 100, PERCENT_HIGHEST) / 100 * reach;
+	double slowest = clamp(request->limits.min_percent, PERCENT_LOWEST, 100) / 100 / reach;
+	double span = period / slowest - period / fastest;
+	double wanted = mode ? span * mode->hz * POINTS_PER_LOBE : POINTS_MAX;
+
+	table->count = (size_t)fmax(POINTS_MIN, fmin(wanted, POINTS_MAX));
+	table->first_s = period / fastest;
+	table->step_s = span / (double)(table->count - 1);
+	table->damping = mode ? mode->damping : USUAL_DAMPING;
+}
+
+static int fill(struct predicted_lobes *predicted, const struct predicted_lobes_request *request,
+		struct error *err)
+{
+	struct lobe_table *table = &predicted->table;
+	struct limit limits[POINTS_MAX];
+	double rpms[POINTS_MAX];
+
+	if (!(request->programmed_rpm > 0) || request->cut->teeth < 1)
+		return fail(err, "lobes need a programmed speed and a tooth count");
+	lay_out(table, request);
+	for (size_t i = 0; i < table->count; i++)
+		rpms[i] = MINUTE / predicted->teeth / (table->first_s + (double)i * table->step_s);
+	if (lobes_compute(request->cut, request->dynamics, lobes_best_method(request->dynamics),
+			  rpms, table->count, 1, limits, err))
+		return -1;
+	for (size_t i = 0; i < table->count; i++)
+		table->points[i] =
+			(struct lobe_point){ (float)limits[i].depth, (float)limits[i].hz };
+	predicted->least_depth = lobe_table_normalise(table);
+	return 0;
+}
+
+struct predicted_lobes *predicted_lobes_create(const struct predicted_lobes_request *request,
+					       struct error *err)
+{
+	struct predicted_lobes *predicted = allocate(1, sizeof(*predicted), err);
+
+	if (!predicted)
+		return NULL;
+	predicted->tool_hash = request->tool_hash;
+	predicted->overhang = request->overhang;
+	predicted->programmed_rpm = request->programmed_rpm;
+	predicted->teeth = request->cut->teeth;
+	if (fill(predicted, request, err)) {
+		predicted_lobes_destroy(predicted);
+		return NULL;
+	}
+	return predicted;
+}
+
+void predicted_lobes_destroy(struct predicted_lobes *predicted)
+{
+	free(predicted);
+}
+
+bool predicted_lobes_fits(const struct predicted_lobes *predicted, uint64_t tool_hash,
+			  double overhang, double programmed_rpm)
+{
+	return predicted && predicted->tool_hash == tool_hash &&
+	       gate_same_overhang(predicted->overhang, overhang) &&
+	       speeds_alike(programmed_rpm, predicted->programmed_rpm);
+}

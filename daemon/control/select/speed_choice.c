@@ -1,0 +1,130 @@
+#include "daemon/control/select/speed_choice.h"
+
+#include <math.h>
+
+#include "daemon/control/gate.h"
+
+/* A speed is worth its chance, and more with room. Costs are shares of that worth. */
+#define WORTH_OF_ROOM 0.5
+#define COST_PER_PERCENT_MOVED 0.003  /* the chatter goes on while the spindle ramps */
+#define COST_PER_PERCENT_SLOWER 0.001 /* than programmed: the part takes longer */
+
+/*
+ * The models have sharp walls, and like to put a pocket right beside a speed that chattered. But
+ * chatter that is loud enough to hear is well past the wall, and a spindle sags in the cut.
+ */
+#define NEIGHBOUR_SHARE 0.015 /* of the speed */
+#define NEIGHBOUR_LOBES 0.03  /* of the way from one pocket to the next */
+#define USUAL_TEETH 3
+
+static double commanded_rpm(const struct speed_choice_request *request, double percent)
+{
+	return request->programmed_rpm * percent / 100;
+}
+
+static bool is_ruled_out(const struct speed_choice_request *request, double percent)
+{
+	for (size_t i = 0; request->failed && i < request->failed->count; i++)
+		if (speeds_alike(percent, request->failed->percent[i]))
+			return true;
+	return speeds_alike(percent, 100) || speeds_alike(percent, request->percent);
+}
+
+/* From 0 at a speed that chattered in this cut, to 1 well clear of them all. */
+static double clearance(const struct speed_choice_request *request, double percent)
+{
+	const struct tool_history *tool_history = request->knowledge.tool_history;
+	int teeth = request->knowledge.teeth > 0 ? request->knowledge.teeth : USUAL_TEETH;
+	double rpm = commanded_rpm(request, percent) * request->speed_ratio, share = 1;
+
+	for (size_t i = 0; i < tool_history->trial_count; i++) {
+		const struct speed_trial *trial = &tool_history->trials[i];
+
+		if (!trial->fresh || trial->chatter_hz == 0)
+			continue;
+
+		double lobe = trial->chatter_hz * MINUTE / (trial->rpm * teeth);
+		double reach = hypot(NEIGHBOUR_SHARE, NEIGHBOUR_LOBES / lobe);
+
+		share = fmin(share, 1 - exp(-square((rpm / trial->rpm - 1) / reach)));
+	}
+	return share;
+}
+
+static double worth(const struct speed_choice_request *request, double percent,
+		    const struct prospect *prospect)
+{
+	double cost = COST_PER_PERCENT_MOVED * fabs(percent - request->percent) +
+		      COST_PER_PERCENT_SLOWER * fmax(100 - percent, 0);
+
+	return clearance(request, percent) * (prospect->chance + WORTH_OF_ROOM * prospect->roomy) /
+	       (1 + cost);
+}
+
+/* The step nearest to one of the rule's speeds is worth most, and of those the nearest to now. */
+static double worth_by_rule(const struct speed_choice_request *request, double percent)
+{
+	double rpm = commanded_rpm(request, percent) * request->speed_ratio;
+	int teeth = request->knowledge.teeth > 0 ? request->knowledge.teeth : 1;
+	double aim = published_rule_rpm(request->chatter_hz, teeth, rpm, 0, INFINITY);
+	double miss = fabs(aim / rpm - 1) * percent;
+
+	if (miss > request->limits.step_percent / 2)
+		return -PERCENT_HIGHEST - miss;
+	return -fabs(percent - request->percent);
+}
+
+static struct advice describe(const struct speed_choice_request *request, double percent,
+			      const struct prospect *prospect)
+{
+	struct advice advice = { .rpm = commanded_rpm(request, percent),
+				 .percent = percent,
+				 .chance = prospect->chance,
+				 .limit = prospect->limit };
+	double tooth_hz = advice.rpm * request->speed_ratio * request->knowledge.teeth / MINUTE;
+
+	if (tooth_hz > 0)
+		advice.lobe = (int)fmin(round(request->chatter_hz / tooth_hz), 1e6);
+	return advice;
+}
+
+void speed_choice_make(const struct speed_choice_request *request, struct speed_choice *choice)
+{
+	/* Neither a jittering register nor a spindle that runs fast may carry it over the top. */
+	double full_rpm =
+		(request->programmed_rpm + SPEED_JITTER_RPM) * fmax(request->speed_ratio, 1);
+	double rpms[SPEEDS_MAX], best = -INFINITY;
+	struct choices choices;
+	struct posterior posterior;
+
+	limits_list(&request->limits, full_rpm, &choices);
+	for (size_t i = 0; i < choices.count; i++)
+		rpms[i] = commanded_rpm(request, choices.percent[i]) * request->speed_ratio;
+	rpms[choices.count] = request->programmed_rpm * request->speed_ratio;
+
+	bool believed = posterior_compute(&request->knowledge, rpms, choices.count + 1, &posterior);
+	bool by_rule = request->published_rule || !believed;
+
+	*choice = (struct speed_choice){ .programmed = describe(request, 100,
+								&posterior.at[choices.count]),
+					 .deepest_share = posterior.at[choices.count].safe_share,
+					 .frequency_scale = posterior.frequency_scale };
+	choice->deepest = choice->programmed;
+	for (size_t i = 0; i < choices.count; i++) {
+		double percent = choices.percent[i];
+		const struct prospect *prospect = &posterior.at[i];
+		double value = percent == request->favourite ? INFINITY
+			       : !by_rule                    ? worth(request, percent, prospect)
+			       : request->chatter_hz > 0     ? worth_by_rule(request, percent)
+							     : NAN;
+
+		if (prospect->safe_share > choice->deepest_share) {
+			choice->deepest_share = prospect->safe_share;
+			choice->deepest = describe(request, percent, prospect);
+		}
+		if (value >= best && !is_ruled_out(request, percent)) {
+			best = value;
+			choice->next = describe(request, percent, prospect);
+		}
+	}
+}

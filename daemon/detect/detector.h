@@ -1,0 +1,40 @@
+/*
+ * The whole pipeline from blocks of sound to verdicts, shared by the daemon and `analyze`.
+ * It reads no clock and allocates only when created, so a recording replays exactly.
+ */
+#ifndef DAEMON_DETECT_DETECTOR_H
+#define DAEMON_DETECT_DETECTOR_H
+
+#include "acquisition/block.h"
+#include "daemon/detect/verdict.h"
+#include "rcsa/base/error.h"
+
+#define SENSITIVITY_MIN 0.25
+#define SENSITIVITY_MAX 4.0
+
+struct detector_config {
+	double sample_rate; /* Hz */
+	enum tach_source tach;
+	enum tach_polarity polarity;
+	int pulses_per_rev;
+	double sensitivity; /* 1 is normal, and higher flags sooner */
+};
+
+/* What is known from outside the sound. Zero means unknown. */
+struct detector_hint {
+	double rpm;       /* within 3 % of the truth, unless the spindle is on its way there */
+	bool spindle_off; /* the CNC says so */
+	int teeth;
+};
+
+struct detector;
+
+/* Plans FFTs, so two threads may not create or destroy at once. */
+struct detector *detector_create(const struct detector_config *config, struct error *err);
+void detector_destroy(struct detector *detector);
+
+/* Hears one block. The verdict stays valid until the next call. */
+const struct verdict *detector_update(struct detector *detector, const struct block *block,
+				      const struct detector_hint *hint);
+
+#endif

@@ -1,0 +1,215 @@
+#include "daemon/detect/signal/resampler.h"
+
+#include <math.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+#include "rcsa/base/memory.h"
+#include "rcsa/base/units.h"
+
+#define TOP_HZ 9600.0    /* above the modes of all but micro tools */
+#define TOP_SHARE 0.42   /* of the input's rate, when that is lower */
+#define LEAST_RATE 32000 /* Hz on the tape, which stays under twice this */
+#define SAMPLES 262144   /* a power of two that holds RESAMPLER_SECONDS with room to spare */
+#define TAPS 4           /* of the cubic; the first samples are repeated past the ring's end */
+#define SECTIONS 3       /* of a sixth-order Butterworth low-pass */
+#define DITHER 1e-18F    /* keeps the filter out of denormals in digital silence */
+#define FRACTION_BITS 32
+
+struct section {
+	float gain, a1, a2;
+	float state1, state2;
+};
+
+struct resampler {
+	double sample_rate, top_hz;
+	int up, down, phase; /* the tape's rate is the input's times up, over down */
+	struct section section[SECTIONS];
+
+	uint64_t written, unbroken_from; /* in samples of the tape */
+	float sample[SAMPLES + TAPS];
+
+	uint64_t marked, unslipped_from;
+	struct revolution revolution[RESAMPLER_REVOLUTIONS];
+};
+
+/* By the bilinear transform. */
+static void design_low_pass(struct resampler *resampler)
+{
+	double k = tan(PI * resampler->top_hz / (resampler->sample_rate * resampler->up));
+
+	for (int i = 0; i < SECTIONS; i++) {
+		double damping = 2 * sin(PI * (2 * i + 1) / (4 * SECTIONS));
+		double a0 = 1 + damping * k + k * k;
+
+		resampler->section[i] = (struct section){
+			.gain = (float)(k * k / a0),
+			.a1 = (float)(2 * (k * k - 1) / a0),
+			.a2 = (float)((1 - damping * k + k * k) / a0),
+		};
+	}
+}
+
+struct resampler *resampler_create(double sample_rate, struct error *err)
+{
+	struct resampler *resampler = allocate(1, sizeof(*resampler), err);
+
+	if (!resampler)
+		return NULL;
+	resampler->sample_rate = sample_rate;
+	resampler->top_hz = fmin(TOP_HZ, TOP_SHARE * sample_rate);
+	resampler->up = (int)ceil(LEAST_RATE / sample_rate);
+	resampler->down = (int)fmax(1, floor(sample_rate / LEAST_RATE));
+	design_low_pass(resampler);
+	return resampler;
+}
+
+void resampler_destroy(struct resampler *resampler)
+{
+	free(resampler);
+}
+
+double resampler_top_hz(const struct resampler *resampler)
+{
+	return resampler->top_hz;
+}
+
+static inline float filter(struct section *section, float in)
+{
+	float scaled = section->gain * in, out = scaled + section->state1;
+
+	section->state1 = (2 * scaled + section->state2) - section->a1 * out;
+	section->state2 = scaled - section->a2 * out;
+	return out;
+}
+
+void resampler_add_sound(struct resampler *resampler, const struct block *block)
+{
+	/* Copies, which stay in registers. */
+	struct section first = resampler->section[0], second = resampler->section[1],
+		       third = resampler->section[2];
+	uint64_t written = resampler->written;
+	int phase = resampler->phase;
+
+	if (block->gap)
+		resampler->unbroken_from = written;
+	for (size_t frame = 0; frame < block->frames; frame++) {
+		float in = block->mic[frame] * (float)resampler->up + DITHER;
+
+		for (int i = 0; i < resampler->up; i++) {
+			float out =
+				filter(&third, filter(&second, filter(&first, i ? DITHER : in)));
+
+			if (phase == 0)
+				resampler->sample[written++ % SAMPLES] = out;
+			if (++phase == resampler->down)
+				phase = 0;
+		}
+	}
+	for (int i = 0; i < TAPS; i++)
+		resampler->sample[SAMPLES + i] = resampler->sample[i];
+	resampler->section[0] = first;
+	resampler->section[1] = second;
+	resampler->section[2] = third;
+	resampler->written = written;
+	resampler->phase = phase;
+}
+
+void resampler_add_revolution(struct resampler *resampler, const struct revolution *revolution)
+{
+	if (revolution->slipped)
+		resampler->unslipped_from = resampler->marked;
+	resampler->revolution[resampler->marked++ % RESAMPLER_REVOLUTIONS] = *revolution;
+}
+
+static double samples_per_frame(const struct resampler *resampler)
+{
+	return (double)resampler->up / resampler->down;
+}
+
+double resampler_seconds(const struct resampler *resampler)
+{
+	double samples = (double)(resampler->written - resampler->unbroken_from) - 2 * TAPS;
+
+	return clamp(samples / (resampler->sample_rate * samples_per_frame(resampler)), 0,
+		     RESAMPLER_SECONDS);
+}
+
+static uint64_t fixed_point(double samples)
+{
+	return (uint64_t)(int64_t)(samples * (double)(UINT64_C(1) << FRACTION_BITS));
+}
+
+/*
+ * Lagrange's cubic at positions that start at `from` and advance by `step`, which itself grows by
+ * `bend`. Playback runs TAPS samples late, so that it never reaches past the newest.
+ */
+static void play(const struct resampler *resampler, double from, double step, double bend,
+		 float *out, size_t points)
+{
+	uint64_t position = fixed_point(fmod(from + SAMPLES - TAPS, SAMPLES));
+	uint64_t advance = fixed_point(step), growth = fixed_point(bend);
+
+	for (size_t i = 0; i < points; i++, position += advance, advance += growth) {
+		const float *y = resampler->sample + (position >> FRACTION_BITS) % SAMPLES;
+		float t = (float)(uint32_t)position * 0x1p-32F;
+		float second = 0.5F * (y[0] + y[2]) - y[1];
+		float third = (y[3] - y[0]) * (1.0F / 6) + 0.5F * (y[1] - y[2]);
+
+		out[i] = y[1] + t * (y[2] - y[1] + (t - 1) * (second + (t + 1) * third));
+	}
+}
+
+void resample_by_time(const struct resampler *resampler, double seconds, float *out, size_t points)
+{
+	double samples = seconds * resampler->sample_rate * samples_per_frame(resampler);
+
+	play(resampler, (double)resampler->written - samples, samples / (double)points, 0, out,
+	     points);
+}
+
+static const struct revolution *revolution_ago(const struct resampler *resampler,
+					       size_t revolutions)
+{
+	return &resampler->revolution[(resampler->marked - revolutions) % RESAMPLER_REVOLUTIONS];
+}
+
+struct turns resampler_turns(const struct resampler *resampler, size_t revolutions)
+{
+	struct turns turns = { 0 };
+
+	if (revolutions > RESAMPLER_REVOLUTIONS ||
+	    revolutions > resampler->marked - resampler->unslipped_from)
+		return turns;
+
+	const struct revolution *first = revolution_ago(resampler, revolutions);
+	const struct revolution *last = revolution_ago(resampler, 1);
+	double now = (double)resampler->written / samples_per_frame(resampler);
+
+	if ((now - first->start) / resampler->sample_rate > resampler_seconds(resampler))
+		return turns;
+	turns.seconds = (last->start + last->length - first->start) / resampler->sample_rate;
+	turns.ramp = (first->length / last->length - 1) / turns.seconds;
+	for (size_t ago = revolutions; ago > 0; ago--)
+		turns.estimated |= revolution_ago(resampler, ago)->estimated;
+	return turns;
+}
+
+void resample_by_angle(const struct resampler *resampler, size_t revolutions, float *out,
+		       size_t points)
+{
+	double scale = samples_per_frame(resampler), step = (double)revolutions / (double)points;
+	size_t done = 0;
+
+	for (size_t i = 0; i < revolutions; i++) {
+		const struct revolution *revolution = revolution_ago(resampler, revolutions - i);
+		size_t until = ((i + 1) * points + revolutions - 1) / revolutions;
+		double turn = (double)done * step - (double)i;
+		double from = revolution_frame(revolution, turn);
+
+		play(resampler, scale * from,
+		     scale * (revolution_frame(revolution, turn + step) - from),
+		     scale * 2 * revolution->bend * square(step), out + done, until - done);
+		done = until;
+	}
+}

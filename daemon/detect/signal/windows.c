@@ -1,0 +1,277 @@
+#include "daemon/detect/signal/windows.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+
+#include "acquisition/tach/tach.h"
+#include "daemon/detect/signal/resampler.h"
+#include "daemon/detect/signal/speed_tracker.h"
+#include "rcsa/base/memory.h"
+#include "rcsa/base/units.h"
+
+#define LONGEST_SECONDS (WINDOW_POINTS_MAX / RESAMPLED_RATE_MIN)
+#define LOWEST_RPM 200.0
+#define HIGHEST_RPM 80000.0
+#define TACH_ERROR_TURNS 0.002   /* of the angle over a window, from good pulses */
+#define GUESSED_ERROR_TURNS 0.01 /* and when one of them had to be estimated */
+
+#define DEAD_SECONDS 0.5     /* without pulses from a spindle that turns */
+#define STOPPED_SECONDS 0.15 /* the same if they were coming, so that an override ends in time */
+#define DEAD_REVOLUTIONS 8.0
+#define DISAGREEMENT 0.05    /* of the stated speed; an honest CNC is within 3 % */
+#define DISAGREE_SECONDS 2.0 /* and with the gap not closing, so that it is no ramp */
+#define CLOSING 0.01
+#define UNHEARD_SECONDS 0.3 /* after which a speed from the sound is no longer reported */
+
+/* A window is the longer of its two lengths. The seconds just fill a power of two of points. */
+static const struct shape {
+	double seconds, revolutions;
+	double hop; /* between frames, in windows */
+	enum speed_window trust;
+} shapes[SPANS] = {
+	[SPAN_BRIEF] = { 1024 / RESAMPLED_RATE_MIN, 5, 0.22, SPEED_WINDOW_BRIEF },
+	[SPAN_MEDIUM] = { 4096 / RESAMPLED_RATE_MIN, 16, 0.24, SPEED_WINDOW_MEDIUM },
+	[SPAN_LONG] = { 16384 / RESAMPLED_RATE_MIN, 48, 0.48, SPEED_WINDOW_LONG },
+};
+
+struct windows {
+	struct detector_config config;
+	struct detector_hint hint;
+	struct resampler *resampler;
+	struct tach *tach; /* NULL without one */
+	struct peak_finder *finder;
+	struct speed_tracker tracker;
+
+	uint64_t frames;
+	double time_s;
+	double made_s[SPANS]; /* when each span last had a frame */
+	double turned_s;      /* when the latest revolution came */
+	double tach_rpm;      /* 0 without a lock */
+	double last_tach_rpm; /* at the end of the latest lock */
+	double expected_s;    /* since when the spindle is known to turn */
+	double agreed_s, gap; /* when the tach last agreed or came closer, and how far off it was */
+	struct rotation rotation;
+};
+
+struct windows *windows_create(const struct detector_config *config, struct error *err)
+{
+	struct windows *windows = allocate(1, sizeof(*windows), err);
+
+	if (!windows)
+		return NULL;
+	windows->config = *config;
+	windows->resampler = resampler_create(config->sample_rate, err);
+	windows->finder = peak_finder_create(err);
+	if (config->tach != TACH_NONE)
+		windows->tach = tach_create(config->sample_rate, config->tach, config->polarity,
+					    config->pulses_per_rev, err);
+	if (!windows->resampler || !windows->finder ||
+	    (config->tach != TACH_NONE && !windows->tach)) {
+		windows_destroy(windows);
+		return NULL;
+	}
+	return windows;
+}
+
+void windows_destroy(struct windows *windows)
+{
+	if (!windows)
+		return;
+	resampler_destroy(windows->resampler);
+	tach_destroy(windows->tach);
+	peak_finder_destroy(windows->finder);
+	free(windows);
+}
+
+static bool in_range(double rpm)
+{
+	return rpm >= LOWEST_RPM && rpm <= HIGHEST_RPM;
+}
+
+/* Where to look for the speed in the sound; 0 for nowhere. */
+static double expected_rpm(const struct windows *windows)
+{
+	if (windows->hint.spindle_off)
+		return 0;
+	return in_range(windows->hint.rpm) ? windows->hint.rpm : windows->last_tach_rpm;
+}
+
+static double heard_rpm(const struct windows *windows)
+{
+	const struct speed_tracker *tracker = &windows->tracker;
+	double patience = fmax(UNHEARD_SECONDS,
+			       shapes[SPAN_MEDIUM].revolutions / fmax(tracker->latest_hz, 1));
+
+	if (expected_rpm(windows) == 0 || windows->time_s - tracker->latest_s > patience)
+		return 0;
+	return tracker->latest_hz * MINUTE;
+}
+
+static bool tach_is_dead(struct windows *windows)
+{
+	double rpm = expected_rpm(windows), waited_s;
+
+	if (rpm == 0 ||
+	    (!in_range(windows->hint.rpm) && windows->tach_rpm == 0 && heard_rpm(windows) == 0))
+		windows->expected_s = windows->time_s;
+	if (rpm == 0 || windows->tach_rpm > 0)
+		return false;
+	waited_s = windows->time_s - fmax(windows->turned_s, windows->expected_s);
+	return waited_s >
+	       fmax(windows->turned_s > windows->expected_s ? STOPPED_SECONDS : DEAD_SECONDS,
+		    DEAD_REVOLUTIONS * MINUTE / rpm);
+}
+
+static bool tach_disagrees(struct windows *windows)
+{
+	bool comparable = windows->tach_rpm > 0 && in_range(windows->hint.rpm);
+	double gap = comparable ? fabs(windows->tach_rpm / windows->hint.rpm - 1) : 0;
+
+	if (gap < DISAGREEMENT || gap < windows->gap - CLOSING) {
+		windows->agreed_s = windows->time_s;
+		windows->gap = gap;
+	}
+	windows->gap = fmax(windows->gap, gap);
+	return windows->time_s - windows->agreed_s > DISAGREE_SECONDS;
+}
+
+void windows_update(struct windows *windows, const struct block *block,
+		    const struct detector_hint *hint)
+{
+	struct revolution revolution;
+
+	windows->hint = *hint;
+	windows->frames += block->frames;
+	windows->time_s = (double)windows->frames / windows->config.sample_rate;
+	resampler_add_sound(windows->resampler, block);
+	if (!windows->tach)
+		return;
+
+	tach_feed(windows->tach, block, in_range(hint->rpm) ? hint->rpm : 0);
+	while (tach_next(windows->tach, &revolution)) {
+		resampler_add_revolution(windows->resampler, &revolution);
+		windows->turned_s = windows->time_s;
+	}
+	windows->tach_rpm = in_range(tach_rpm(windows->tach)) ? tach_rpm(windows->tach) : 0;
+	if (windows->tach_rpm > 0) {
+		windows->last_tach_rpm = windows->tach_rpm;
+		windows->tracker = (struct speed_tracker){ 0 };
+	}
+	windows->rotation.faults = (tach_is_dead(windows) ? FAULT_TACH_DEAD : 0U) |
+				   (tach_disagrees(windows) ? FAULT_TACH_DISAGREES : 0U);
+}
+
+static size_t points_for(double seconds)
+{
+	size_t points = WINDOW_POINTS_MIN;
+
+	/* The low-pass leaves room for a playback that is a little slow. */
+	while (points < WINDOW_POINTS_MAX && (double)points < 0.93 * seconds * RESAMPLED_RATE_MIN)
+		points *= 2;
+	return points;
+}
+
+static void find_peaks(struct windows *windows, double seconds, struct window *window)
+{
+	peak_finder_run(windows->finder, points_for(seconds), seconds,
+			resampler_top_hz(windows->resampler), &window->peaks);
+}
+
+static bool window_by_angle(struct windows *windows, double seconds, struct window *window)
+{
+	size_t revolutions = (size_t)(seconds * windows->tach_rpm / MINUTE + 0.25);
+	struct turns turns;
+
+	if (windows->turned_s <= windows->made_s[window->span])
+		return false;
+	turns = resampler_turns(windows->resampler, revolutions);
+	if (turns.seconds == 0)
+		return false;
+	resample_by_angle(windows->resampler, revolutions, peak_finder_window(windows->finder),
+			  points_for(turns.seconds));
+	find_peaks(windows, turns.seconds, window);
+	window->spindle_hz = (double)revolutions / turns.seconds;
+	window->spindle_error_hz =
+		(turns.estimated ? GUESSED_ERROR_TURNS : TACH_ERROR_TURNS) / turns.seconds;
+	window->ramp = turns.ramp;
+	window->exact = window->settled = true;
+	return true;
+}
+
+static bool window_by_time(struct windows *windows, double seconds, struct window *window)
+{
+	struct speed_request request = {
+		.time_s = windows->time_s,
+		.stated_hz = expected_rpm(windows) / MINUTE,
+		.teeth = window->teeth,
+		.window = shapes[window->span].trust,
+	};
+	struct speed_track fit;
+
+	if (resampler_seconds(windows->resampler) < seconds)
+		return false;
+	resample_by_time(windows->resampler, seconds, peak_finder_window(windows->finder),
+			 points_for(seconds));
+	find_peaks(windows, seconds, window);
+	fit = speed_tracker_update(&windows->tracker, &window->peaks, &request);
+	window->spindle_hz = fit.hz;
+	window->spindle_error_hz = fit.error_hz;
+	window->ramp = 0;
+	window->exact = false;
+	window->settled = fit.settled;
+	return true;
+}
+
+bool windows_next(struct windows *windows, enum span span, struct window *window)
+{
+	const struct shape *shape = &shapes[span];
+	double rpm = windows->tach_rpm > 0 ? windows->tach_rpm : expected_rpm(windows), seconds;
+
+	if (rpm == 0)
+		return false;
+	seconds = fmin(fmax(shape->seconds, shape->revolutions * MINUTE / rpm), LONGEST_SECONDS);
+	/* Blocks and revolutions come in steps, so a hop that is nearly over counts. */
+	if (windows->time_s - windows->made_s[span] < shape->hop * seconds - BLOCK_SECONDS / 2)
+		return false;
+
+	window->span = span;
+	window->teeth = windows->hint.teeth > 0 ? windows->hint.teeth : 0;
+	if (!(windows->tach_rpm > 0 ? window_by_angle : window_by_time)(windows, seconds, window))
+		return false;
+	window->time_s = windows->made_s[span] = windows->time_s;
+	window_sort_lines(window);
+	return true;
+}
+
+const float *windows_spectrum(const struct windows *windows, size_t *bins)
+{
+	return peak_finder_spectrum(windows->finder, bins);
+}
+
+const float *windows_by_revolution(struct windows *windows, const struct window *window,
+				   size_t angles, size_t *revolutions)
+{
+	float *sample = peak_finder_window(windows->finder);
+
+	*revolutions = (size_t)(window->spindle_hz / window->peaks.bin_hz + 1e-6);
+	if (window->exact)
+		resample_by_angle(windows->resampler, *revolutions, sample, *revolutions * angles);
+	else
+		resample_by_time(windows->resampler, (double)*revolutions / window->spindle_hz,
+				 sample, *revolutions * angles);
+	return sample;
+}
+
+double windows_time(const struct windows *windows)
+{
+	return windows->time_s;
+}
+
+struct rotation windows_rotation(const struct windows *windows)
+{
+	struct rotation rotation = windows->rotation;
+
+	rotation.rpm = windows->tach_rpm > 0 ? windows->tach_rpm : heard_rpm(windows);
+	rotation.source = windows->tach_rpm > 0 ? windows->config.tach : TACH_NONE;
+	return rotation;
+}

@@ -1,0 +1,120 @@
+#include "daemon/simulator/cnc_link.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/chatterctl/command.h"
+#include "ipc/modbus/heartbeat.h"
+#include "ipc/os/clock.h"
+
+#define SCAN_SECONDS 0.01 /* as a PLC's */
+#define RETRY_SECONDS 0.1
+#define BEATS_PER_SECOND 10
+
+struct mill_link {
+	struct bus *bus;
+	char where[320];
+	double timeout_s;
+	pthread_t thread;
+	atomic_bool stopping;
+
+	pthread_mutex_t lock; /* over the rest */
+	struct cnc_state state;
+	struct cnc_command command;
+	struct heartbeat heartbeat;
+};
+
+static int scan(struct mill_link *link, struct fields *fields, struct error *err)
+{
+	pthread_mutex_lock(&link->lock);
+	fields_from_state(fields, &link->state,
+			  (uint16_t)llround(monotonic_s() * BEATS_PER_SECOND));
+	pthread_mutex_unlock(&link->lock);
+
+	if (bus_publish(link->bus, fields, err) || bus_fetch(link->bus, fields, -1, err) < 0)
+		return -1;
+
+	pthread_mutex_lock(&link->lock);
+	link->command = fields_to_command(fields);
+	heartbeat_alive(&link->heartbeat, fields->value[FIELD_DAEMON_HEARTBEAT], monotonic_s(),
+			link->timeout_s);
+	pthread_mutex_unlock(&link->lock);
+	return 0;
+}
+
+static void *keep_scanning(void *context)
+{
+	struct mill_link *link = context;
+	bool failing = false;
+	struct fields fields;
+	struct error err;
+
+	fields_clear(&fields);
+	while (!atomic_load(&link->stopping)) {
+		bool failed = scan(link, &fields, &err) != 0;
+
+		if (failed && !failing)
+			warning("Modbus %s: %s; trying on", link->where, err.text);
+		if (bus_take_refusal(link->bus, &err))
+			warning("Modbus %s: %s", link->where, err.text);
+		if (failed)
+			readable_before(-1, monotonic_s() + RETRY_SECONDS);
+		failing = failed;
+	}
+	return NULL;
+}
+
+struct mill_link *mill_link_create(enum bus_role role, int port, double timeout_s,
+				   const struct cnc_state *state, struct error *err)
+{
+	struct mill_link *link = malloc(sizeof(*link));
+	struct bus_config config;
+
+	if (!link) {
+		error_no_memory(err);
+		return NULL;
+	}
+	bus_config_default(&config, role, port);
+	config.poll_s = SCAN_SECONDS;
+	*link = (struct mill_link){ .bus = bus_create(&config, SIDE_CNC, err),
+				    .timeout_s = timeout_s,
+				    .lock = PTHREAD_MUTEX_INITIALIZER,
+				    .state = *state };
+	bus_describe(&config, link->where, sizeof(link->where));
+	if (link->bus) {
+		int cause = pthread_create(&link->thread, NULL, keep_scanning, link);
+
+		if (cause == 0)
+			return link;
+		error_write(err, "cannot start a thread: %s", strerror(cause));
+	}
+	bus_destroy(link->bus);
+	free(link);
+	return NULL;
+}
+
+void mill_link_destroy(struct mill_link *link)
+{
+	if (!link)
+		return;
+	atomic_store(&link->stopping, true);
+	pthread_join(link->thread, NULL);
+	bus_destroy(link->bus);
+	free(link);
+}
+
+bool mill_link_exchange(struct mill_link *link, const struct cnc_state *state,
+			struct cnc_command *command)
+{
+	bool alive;
+
+	pthread_mutex_lock(&link->lock);
+	link->state = *state;
+	alive = heartbeat_alive(&link->heartbeat, NAN, monotonic_s(), link->timeout_s);
+	if (alive)
+		*command = link->command;
+	pthread_mutex_unlock(&link->lock);
+	return alive;
+}

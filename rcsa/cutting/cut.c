@@ -1,0 +1,134 @@
+#include "rcsa/cutting/cut.h"
+
+#include <math.h>
+
+/* A flute that trails by less than this, in rad, is straight: its integral would lose digits. */
+#define LEAST_TRAIL 1e-7
+
+#define HELIX_MAX (80 * DEGREE)
+
+int cut_check(const struct cut *cut, struct error *err)
+{
+	if (cut->teeth < 1 || cut->teeth > TEETH_MAX)
+		return fail(err, "a cut needs 1 to %d teeth, not %d", TEETH_MAX, cut->teeth);
+	if (!(cut->immersion > 0 && cut->immersion <= 1))
+		return fail(err, "the immersion is %g; give one above 0 and up to 1",
+			    cut->immersion);
+	if (!(cut->kt > 0 && isfinite(cut->kt) && isfinite(cut->kn)))
+		return fail(err, "a cut needs a positive tangential cutting coefficient");
+	if (!(fabs(cut->helix) <= HELIX_MAX))
+		return fail(err, "the helix is %g degrees; give one up to %g", cut->helix / DEGREE,
+			    HELIX_MAX / DEGREE);
+	if (cut->helix != 0 && !(cut->diameter > 0))
+		return fail(err, "a tool with a helix needs a diameter");
+	return 0;
+}
+
+struct engagement cut_engagement(const struct cut *cut)
+{
+	double swept = acos(1 - 2 * cut->immersion);
+
+	return cut->down ? (struct engagement){ PI - swept, PI } : (struct engagement){ 0, swept };
+}
+
+double cut_lag(const struct cut *cut)
+{
+	return cut->helix == 0 ? 0 : 2 * tan(cut->helix) / cut->diameter;
+}
+
+/* The factors are linear in 1 and in the sine and cosine of twice the angle: sums of those do. */
+struct harmonics {
+	double one, sine, cosine;
+};
+
+static struct directional from_harmonics(const struct cut *cut, struct harmonics sum, double scale)
+{
+	double sin_cos = scale * sum.sine / 2;
+	double sin_sin = scale * (sum.one - sum.cosine) / 2;
+	double cos_cos = scale * (sum.one + sum.cosine) / 2;
+
+	return (struct directional){ {
+		{ -cut->kt * sin_cos - cut->kn * sin_sin, -cut->kt * cos_cos - cut->kn * sin_cos },
+		{ cut->kt * sin_sin - cut->kn * sin_cos, cut->kt * sin_cos - cut->kn * cos_cos },
+	} };
+}
+
+static void add_point(struct harmonics *sum, double angle)
+{
+	sum->one += 1;
+	sum->sine += sin(2 * angle);
+	sum->cosine += cos(2 * angle);
+}
+
+static void add_arc(struct harmonics *sum, double from, double to, double times)
+{
+	if (to <= from)
+		return;
+
+	double chord = times * sin(to - from);
+
+	sum->one += times * (to - from);
+	sum->sine += chord * sin(to + from);
+	sum->cosine += chord * cos(to + from);
+}
+
+struct directional cut_directional(const struct cut *cut, double angle)
+{
+	struct harmonics sum = { 0 };
+
+	add_point(&sum, angle);
+	return from_harmonics(cut, sum, 1);
+}
+
+struct directional cut_mean_directional(const struct cut *cut)
+{
+	struct engagement arc = cut_engagement(cut);
+	struct harmonics sum = { 0 };
+
+	add_arc(&sum, arc.entry, arc.exit, 1);
+	return from_harmonics(cut, sum, cut->teeth / TWO_PI);
+}
+
+struct directional cut_total_directional(const struct cut *cut, double angle, double depth)
+{
+	struct engagement arc = cut_engagement(cut);
+	double pitch = TWO_PI / cut->teeth, trail = cut_lag(cut) * depth;
+	struct harmonics sum = { 0 };
+
+	if (fabs(trail) < LEAST_TRAIL) {
+		double first = angle - pitch * floor((angle - arc.entry) / pitch);
+
+		for (int tooth = 0; first + tooth * pitch <= arc.exit; tooth++)
+			add_point(&sum, first + tooth * pitch);
+		return from_harmonics(cut, sum, 1);
+	}
+
+	/* Each whole pitch of trail covers the engagement once. The rest covers a part of it. */
+	double pitches = floor(fabs(trail) / pitch), rest = fabs(trail) - pitches * pitch;
+	double start = trail > 0 ? angle - rest : angle;
+	double first = start - pitch * floor((start + rest - arc.entry) / pitch);
+
+	add_arc(&sum, arc.entry, arc.exit, pitches);
+	for (int tooth = 0; first + tooth * pitch < arc.exit; tooth++) {
+		double from = first + tooth * pitch;
+
+		add_arc(&sum, fmax(from, arc.entry), fmin(from + rest, arc.exit), 1);
+	}
+	return from_harmonics(cut, sum, 1 / fabs(trail));
+}
+
+double cut_removal_rate(const struct cut *cut, double rpm, double depth)
+{
+	return depth * cut->immersion * cut->diameter * cut->feed_per_tooth * cut->teeth * rpm /
+	       MINUTE;
+}
+
+double cut_power(const struct cut *cut, double rpm, double depth)
+{
+	return cut->kt * cut_removal_rate(cut, rpm, depth);
+}
+
+double cut_torque(const struct cut *cut, double depth)
+{
+	return cut_power(cut, MINUTE, depth) / TWO_PI;
+}

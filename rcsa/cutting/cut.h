@@ -1,0 +1,63 @@
+/*
+ * A milling cut, apart from its speed and axial depth. The feed is along x. A tooth's angle runs
+ * from +y towards +x, so its chip is (feed + dx) sin(angle) + dy cos(angle), where dx and dy are
+ * how far the tool has moved since the tooth before.
+ */
+#ifndef RCSA_CUTTING_CUT_H
+#define RCSA_CUTTING_CUT_H
+
+#include <stdbool.h>
+
+#include "rcsa/base/error.h"
+#include "rcsa/base/units.h"
+
+#define TEETH_MAX 64
+
+struct cut {
+	int teeth;
+	double diameter;       /* m */
+	double helix;          /* rad */
+	double kt, kn;         /* tangential and radial cutting coefficients, N/m^2 */
+	double immersion;      /* radial depth over diameter, in (0, 1] */
+	bool down;             /* down (climb) milling, or else up */
+	double feed_per_tooth; /* m */
+};
+
+/* A tooth cuts between these angles, in rad within [0, pi]. */
+struct engagement {
+	double entry, exit;
+};
+
+/* Force along [row] for each metre of depth and of regenerative motion along [column], in N/m^2. */
+struct directional {
+	double factor[AXES][AXES];
+};
+
+/* Refuses a cut that no force can be computed for. The diameter counts only with a helix. */
+int cut_check(const struct cut *cut, struct error *err);
+
+struct engagement cut_engagement(const struct cut *cut);
+
+/* How far a flute trails its tip, in rad for each metre of depth. 0 for straight teeth. */
+double cut_lag(const struct cut *cut);
+
+/* Of one straight tooth at `angle`, whether or not it is in the cut there. */
+struct directional cut_directional(const struct cut *cut, double angle);
+
+/* Of all the teeth, averaged over a revolution. A helix does not change it. */
+struct directional cut_mean_directional(const struct cut *cut);
+
+/*
+ * Of all the teeth in the cut, averaged along `depth` metres of flute, when the tip of one tooth is
+ * at `angle`.
+ */
+struct directional cut_total_directional(const struct cut *cut, double angle, double depth);
+
+/* In m^3/s. */
+double cut_removal_rate(const struct cut *cut, double rpm, double depth);
+
+/* Means over a revolution, in W and N m. Edge forces and the drive's losses are left out. */
+double cut_power(const struct cut *cut, double rpm, double depth);
+double cut_torque(const struct cut *cut, double depth);
+
+#endif

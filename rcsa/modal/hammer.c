@@ -1,0 +1,238 @@
+#include "rcsa/modal/hammer.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <fftw3.h> /* after complex.h, so that it uses C's complex type */
+
+#include "rcsa/base/units.h"
+
+#define MIN_RATE 100.0 /* Hz */
+#define MAX_RATE 1e6
+#define MIN_SAMPLES 64
+#define MAX_SAMPLE 1e30        /* sums of squares stay finite */
+#define MAX_WINDOW_SECONDS 4.0 /* longer than any machine rings */
+#define MIN_WINDOW_SECONDS 0.5 /* where the record allows it: lines 2 Hz apart */
+#define SHORT_SHARE 0.5        /* of the usual room: a hit with less would shorten all the rest */
+#define DECAY_BLOCKS 32
+#define RINGING_POWER 1e-3    /* at the window's end over its start: peaks are then 3 % low */
+#define FORCE_TAIL_SHARE 0.02 /* of the window, kept after the pulse for the filters' tails */
+#define FORCE_FLOOR 0.01      /* of the force's greatest power: 20 dB down */
+#define ALIAS_FREE 0.45       /* of the rate */
+
+struct spectra {
+	size_t length, bins;
+	double *samples;
+	double complex *force, *response, *cross;
+	double *force_power, *response_power;
+};
+
+static int find_hits(const struct hammer_record *records, size_t count, double rate,
+		     struct hammer_result *result, struct error *err)
+{
+	if (!(rate >= MIN_RATE && rate <= MAX_RATE))
+		return fail(err,
+			    "%g samples a second is no rate for hammer hits; record at %.0f to "
+			    "%.0f, and check the unit of time",
+			    rate, MIN_RATE, MAX_RATE);
+	for (const struct hammer_record *record = records; record < records + count; record++) {
+		for (size_t i = 0; i < record->count; i++)
+			if (!(fabs(record->force[i]) + fabs(record->response[i]) < MAX_SAMPLE))
+				return fail(err, "sample %zu is not finite; export it again",
+					    i + 1);
+		result->hit_count += hit_find_all(record, rate, result->hits + result->hit_count,
+						  HAMMER_MAX_HITS - result->hit_count);
+		if (result->hit_count > HAMMER_MAX_HITS)
+			return fail(err, "there are over %d hits; keep fewer", HAMMER_MAX_HITS);
+	}
+	if (!result->hit_count)
+		return fail(err,
+			    "the force channel holds no hammer hit; check which channel is which");
+	return 0;
+}
+
+/* The room that at least half of the hits have. */
+static size_t usual_room(const struct hammer_result *result)
+{
+	size_t usual = 0;
+
+	for (size_t i = 0; i < result->hit_count; i++) {
+		size_t as_long = 0;
+
+		for (size_t j = 0; j < result->hit_count; j++)
+			as_long += result->hits[j].room >= result->hits[i].room;
+		if (2 * as_long >= result->hit_count && result->hits[i].room > usual)
+			usual = result->hits[i].room;
+	}
+	return usual;
+}
+
+/* Marks the hits to use, and returns the samples that all of them have. */
+static size_t choose_hits(struct hammer_result *result, double rate)
+{
+	size_t room = (size_t)(MAX_WINDOW_SECONDS * rate);
+	double enough = SHORT_SHARE * fmin((double)usual_room(result), (double)room);
+	enum hit_fault best = HIT_CUT_SHORT;
+
+	for (struct hit *hit = result->hits; hit < result->hits + result->hit_count; hit++) {
+		if ((double)hit->room < enough)
+			hit->fault = HIT_CUT_SHORT;
+		if (hit->fault < best)
+			best = hit->fault;
+	}
+	for (struct hit *hit = result->hits; hit < result->hits + result->hit_count; hit++) {
+		hit->used = hit->fault == best && (double)hit->room >= enough;
+		result->used_count += hit->used;
+		if (hit->used && hit->room < room)
+			room = hit->room;
+	}
+	return room;
+}
+
+/* The variance of the responses in one block, summed over the hits. */
+static double block_power(const struct hammer_result *result, size_t from, size_t count)
+{
+	double power = 0;
+
+	for (const struct hit *hit = result->hits; hit < result->hits + result->hit_count; hit++) {
+		double mean = 0;
+
+		for (size_t i = 0; hit->used && i < count; i++)
+			mean += hit->response[from + i] / (double)count;
+		for (size_t i = 0; hit->used && i < count; i++)
+			power += square(hit->response[from + i] - mean);
+	}
+	return power;
+}
+
+/* Twice the time that the response takes to sink into its noise: more would add only noise. */
+static size_t choose_window(struct hammer_result *result, size_t room, double rate)
+{
+	size_t block = room / DECAY_BLOCKS, loud = 0;
+	double powers[DECAY_BLOCKS], most = 0, last = 0, middle = 0;
+
+	for (size_t i = 0; i < DECAY_BLOCKS; i++) {
+		powers[i] = block_power(result, i * block, block);
+		most = fmax(most, powers[i]);
+	}
+	for (size_t i = 0; i < 4; i++) {
+		last += powers[DECAY_BLOCKS - 1 - i] / 4;
+		middle += powers[DECAY_BLOCKS / 2 - i] / 4;
+	}
+	/* Noise is as strong at the end as in the middle, while ringing still falls. */
+	result->still_ringing =
+		last > RINGING_POWER * most && (middle > 1.5 * last || 10 * last > most);
+	for (size_t i = 0; i < DECAY_BLOCKS; i++)
+		if (powers[i] > 2 * last)
+			loud = i + 1;
+	if (result->still_ringing)
+		return room;
+	return (size_t)fmin((double)room,
+			    fmax(2.0 * (double)(loud * block), MIN_WINDOW_SECONDS * rate));
+}
+
+static void add_hit(struct spectra *spectra, fftw_plan plan, const struct hit *hit)
+{
+	size_t flat = hit->pulse_end + (size_t)(FORCE_TAIL_SHARE * (double)spectra->length);
+
+	/* Flat, then half a cosine as long again. */
+	for (size_t i = 0; i < spectra->length; i++) {
+		double fade = clamp((double)i / (double)flat - 1, 0, 1);
+
+		spectra->samples[i] = (hit->force[i] - hit->rest) * (1 + cos(PI * fade)) / 2;
+	}
+	fftw_execute(plan);
+	memcpy(spectra->force, spectra->response, spectra->bins * sizeof(*spectra->force));
+	memcpy(spectra->samples, hit->response, spectra->length * sizeof(*spectra->samples));
+	fftw_execute(plan);
+	for (size_t k = 0; k < spectra->bins; k++) {
+		spectra->cross[k] += conj(spectra->force[k]) * spectra->response[k];
+		spectra->force_power[k] += square(cabs(spectra->force[k]));
+		spectra->response_power[k] += square(cabs(spectra->response[k]));
+	}
+}
+
+/* Leaves out 0 Hz, where the offsets fall. */
+static int divide(const struct spectra *spectra, double rate, struct hammer_result *result,
+		  struct error *err)
+{
+	size_t top = (size_t)(ALIAS_FREE * (double)spectra->length);
+	double most = 0, coherent = 0, whole = 0;
+
+	for (size_t k = 1; k <= top; k++)
+		most = fmax(most, spectra->force_power[k]);
+	while (top > 1 && spectra->force_power[top] < FORCE_FLOOR * most)
+		top--;
+	if (frf_alloc(&result->h1, top, err))
+		return -1;
+	if (result->used_count > 1 &&
+	    !(result->coherence = calloc(spectra->bins, sizeof(double)))) {
+		frf_release(&result->h1);
+		return fail_memory(err);
+	}
+	for (size_t k = 1; k <= top; k++) {
+		double force = spectra->force_power[k], response = spectra->response_power[k];
+		double complex h = force > 0 ? spectra->cross[k] / force : 0;
+		double explained = fmin(square(cabs(h)) * force, response);
+
+		result->h1.hz[k - 1] = (double)k * rate / (double)spectra->length;
+		result->h1.h[k - 1] = h;
+		if (result->coherence && response > 0)
+			result->coherence[k - 1] = explained / response;
+		coherent += explained;
+		whole += response;
+	}
+	result->mean_coherence = whole > 0 ? coherent / whole : 0;
+	return 0;
+}
+
+static int average(size_t length, double rate, struct hammer_result *result, struct error *err)
+{
+	size_t bins = length / 2 + 1;
+	double *reals = calloc(length + 2 * bins, sizeof(*reals));
+	double complex *complexes = calloc(3 * bins, sizeof(*complexes));
+	fftw_plan plan = NULL;
+	int status;
+
+	if (reals && complexes)
+		plan = fftw_plan_dft_r2c_1d((int)length, reals, complexes, FFTW_ESTIMATE);
+	if (plan) {
+		struct spectra spectra = {
+			.length = length,
+			.bins = bins,
+			.samples = reals,
+			.force_power = reals + length,
+			.response_power = reals + length + bins,
+			.response = complexes,
+			.force = complexes + bins,
+			.cross = complexes + 2 * bins,
+		};
+
+		for (size_t i = 0; i < result->hit_count; i++)
+			if (result->hits[i].used)
+				add_hit(&spectra, plan, &result->hits[i]);
+		status = divide(&spectra, rate, result, err);
+		fftw_destroy_plan(plan);
+	} else {
+		status = fail_memory(err);
+	}
+	free(reals);
+	free(complexes);
+	return status;
+}
+
+int hammer_estimate(const struct hammer_record *records, size_t count, double rate,
+		    struct hammer_result *result, struct error *err)
+{
+	*result = (struct hammer_result){ 0 };
+	if (find_hits(records, count, rate, result, err))
+		return -1;
+
+	size_t room = choose_hits(result, rate);
+
+	if (room < MIN_SAMPLES)
+		return fail(err, "only %zu samples follow the hit; record until the ringing ends",
+			    room);
+	return average(choose_window(result, room, rate), rate, result, err);
+}

@@ -1,0 +1,65 @@
+#include "rcsa/response/dynamics.h"
+
+#include <math.h>
+
+#include "rcsa/modal/fit.h"
+
+/* Modes are sampled up to this multiple of the highest, and at least over a hammer's usual band. */
+#define BAND_RATIO 3.0
+#define BAND_HZ_MIN 5000.0
+/* Points across the half-power width of the sharpest mode: its peak is then right to 0.2 %. */
+#define POINTS_PER_PEAK 16
+#define POINTS_MAX 200000
+
+/* The largest of 1, 2 or 5 times a power of ten that is not above `step`. */
+static double round_step(double step)
+{
+	double decade = pow(10, floor(log10(step)));
+
+	return decade * (step >= 5 * decade ? 5 : step >= 2 * decade ? 2 : 1);
+}
+
+int dynamics_sample_modes(struct dynamics *dynamics, struct error *err)
+{
+	double top = BAND_HZ_MIN, step = INFINITY;
+
+	for (int axis = 0; axis < AXES; axis++) {
+		for (size_t i = 0; i < dynamics->modes[axis].count; i++) {
+			const struct mode *mode = &dynamics->modes[axis].mode[i];
+
+			top = fmax(top, BAND_RATIO * mode->hz);
+			step = fmin(step, 2 * mode->damping * mode->hz / POINTS_PER_PEAK);
+		}
+	}
+	step = round_step(clamp(step, top / POINTS_MAX, top / 2000));
+	for (int axis = 0; axis < AXES; axis++) {
+		struct frf *frf = &dynamics->frf[axis];
+
+		if (!dynamics->modes[axis].count)
+			continue;
+		if (frf_alloc(frf, (size_t)ceil(top / step) + 1, err))
+			return -1;
+		for (size_t i = 0; i < frf->count; i++) {
+			frf->hz[i] = (double)i * step;
+			frf->h[i] = modes_receptance(&dynamics->modes[axis], frf->hz[i]);
+		}
+	}
+	return 0;
+}
+
+static void fit_axis(const struct frf *frf, struct modes *modes)
+{
+	double misfit;
+
+	if (!frf->count || modal_fit(frf, modes, &misfit, NULL) || misfit > MODAL_MISFIT_TRUSTED)
+		modes->count = 0;
+}
+
+void dynamics_fit_modes(struct dynamics *dynamics)
+{
+	fit_axis(&dynamics->frf[AXIS_X], &dynamics->modes[AXIS_X]);
+	if (frf_equal(&dynamics->frf[AXIS_X], &dynamics->frf[AXIS_Y]))
+		dynamics->modes[AXIS_Y] = dynamics->modes[AXIS_X];
+	else
+		fit_axis(&dynamics->frf[AXIS_Y], &dynamics->modes[AXIS_Y]);
+}

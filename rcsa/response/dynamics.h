@@ -1,0 +1,31 @@
+/* How the tool point moves, in the two forms that stability methods need. */
+#ifndef RCSA_RESPONSE_DYNAMICS_H
+#define RCSA_RESPONSE_DYNAMICS_H
+
+#include "rcsa/base/units.h"
+#include "rcsa/response/frf.h"
+#include "rcsa/response/modes.h"
+
+/*
+ * Whichever form was given, the other is derived from it: a response is sampled from modes, and
+ * modes are fitted to a response. A rigid axis has neither. An axis with a response and no modes
+ * is one that no fit described well enough.
+ */
+struct dynamics {
+	struct frf frf[AXES];
+	struct modes modes[AXES];
+};
+
+/* Fills the responses from the modes, on one even grid that resolves them all. */
+int dynamics_sample_modes(struct dynamics *dynamics, struct error *err);
+
+/* Fills the modes from the responses, for each axis where a fit can be trusted. */
+void dynamics_fit_modes(struct dynamics *dynamics);
+
+static inline void dynamics_release(struct dynamics *dynamics)
+{
+	frf_release(&dynamics->frf[AXIS_X]);
+	frf_release(&dynamics->frf[AXIS_Y]);
+}
+
+#endif

@@ -1,0 +1,206 @@
+#include "rcsa/time_domain/edges.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define SLICES_MAX 32
+#define SLICE_LAG 0.06 /* rad; a slice this short keeps the first 20 force harmonics within 6 % */
+
+/* In feeds per tooth. A real tool breaks about here; the bound keeps wild chatter finite. */
+#define CHIP_MAX 12
+
+/* A cell that the cut covers, wholly or in part. Angles run from +y towards +x. */
+struct cell {
+	double sine, cosine;
+	double share;
+};
+
+struct slice {
+	/* How far out the last tooth reached at each cell, from the tool's nominal circle. */
+	double *surface;
+	double height; /* m, in the cut */
+	int cell;      /* of the tooth that came in last */
+	int tooth;
+	double runout[TEETH_MAX]; /* m */
+};
+
+struct edges {
+	struct cut cut;
+	double runout;
+	double slice_height, slice_lag;
+	int slice_count, slices_cutting;
+	struct slice slices[SLICES_MAX];
+
+	int pitch;       /* cells from tooth to tooth */
+	int first, span; /* the cells that the cut covers */
+	struct cell *cells;
+	double *surfaces; /* one for each slice, and a spare */
+	double *spare;
+};
+
+double edges_arc(const struct cut *cut)
+{
+	struct engagement engagement = cut_engagement(cut);
+
+	return engagement.exit - engagement.entry;
+}
+
+/* The angle that one slice's edge, or one cell, spreads over. */
+static double spread(const struct edges *edges, double cell_angle)
+{
+	return fmax(cell_angle, fmin(edges->slice_lag, PI));
+}
+
+struct edges *edges_create(const struct mill_config *config, int max_cells)
+{
+	const struct cut *cut = &config->cut;
+	double lag = fabs(cut_lag(cut)) * config->max_depth;
+	double cell_angle = TWO_PI / (max_cells * cut->teeth);
+	struct edges *edges = calloc(1, sizeof(*edges));
+	size_t room;
+
+	if (!edges)
+		return NULL;
+	edges->cut = *cut;
+	edges->runout = config->runout;
+	edges->slice_count = (int)clamp(ceil(lag / SLICE_LAG), 1, SLICES_MAX);
+	edges->slice_height = config->max_depth / edges->slice_count;
+	edges->slice_lag = lag / edges->slice_count;
+
+	room = (size_t)((edges_arc(cut) + spread(edges, cell_angle)) / cell_angle) + 4;
+	edges->cells = malloc(room * sizeof(*edges->cells));
+	edges->surfaces = malloc(((size_t)edges->slice_count + 1) * room * sizeof(double));
+	if (!edges->cells || !edges->surfaces) {
+		edges_destroy(edges);
+		return NULL;
+	}
+	edges->spare = edges->surfaces;
+	for (int i = 0; i < edges->slice_count; i++) {
+		struct slice *slice = &edges->slices[i];
+
+		slice->surface = edges->surfaces + ((size_t)i + 1) * room;
+		for (int tooth = 0; tooth < cut->teeth; tooth++)
+			slice->runout[tooth] = config->runout * cos(TWO_PI * tooth / cut->teeth +
+								    i * edges->slice_lag);
+	}
+	return edges;
+}
+
+void edges_destroy(struct edges *edges)
+{
+	if (!edges)
+		return;
+	free(edges->cells);
+	free(edges->surfaces);
+	free(edges);
+}
+
+/* A cell at the entry or the exit counts for the part of it that is in the cut, at its middle. */
+static void lay_cells(struct edges *edges)
+{
+	double cell_angle = TWO_PI / (edges->pitch * edges->cut.teeth);
+	double width = spread(edges, cell_angle), arc = edges_arc(&edges->cut);
+	double start = cut_engagement(&edges->cut).entry;
+
+	edges->first = (int)ceil((start - width / 2) / cell_angle);
+	edges->span = (int)floor((start + arc + width / 2) / cell_angle) - edges->first + 1;
+	for (int i = 0; i < edges->span; i++) {
+		double angle = (edges->first + i) * cell_angle;
+		double from = fmax(angle - width / 2, start);
+		double to = fmin(angle + width / 2, start + arc);
+
+		edges->cells[i] = (struct cell){ sin((from + to) / 2), cos((from + to) / 2),
+						 (to - from) / width };
+	}
+}
+
+/* Linear interpolation from the grid that was. */
+static void carry_surface(struct edges *edges, struct slice *slice, int old_pitch, int old_first,
+			  int old_span)
+{
+	double *old = slice->surface;
+
+	slice->surface = edges->spare;
+	edges->spare = old;
+	for (int i = 0; i < edges->span; i++) {
+		double at = (double)(edges->first + i) * old_pitch / edges->pitch - old_first;
+		int below = (int)clamp(at, 0, old_span - 1);
+		int above = below + (below + 1 < old_span);
+
+		slice->surface[i] =
+			old[below] + clamp(at - below, 0, 1) * (old[above] - old[below]);
+	}
+}
+
+void edges_set_grid(struct edges *edges, int cells, int cell)
+{
+	int old_pitch = edges->pitch, old_first = edges->first, old_span = edges->span;
+	int turn = cells * edges->cut.teeth;
+
+	if (cells != old_pitch) {
+		edges->pitch = cells;
+		lay_cells(edges);
+		for (int i = 0; i < edges->slices_cutting; i++)
+			carry_surface(edges, &edges->slices[i], old_pitch, old_first, old_span);
+	}
+	for (int i = 0; i < edges->slice_count; i++) {
+		double lag = fmod((i + 0.5) * edges->slice_lag / TWO_PI, 1);
+		int place = (cell - (int)lround(lag * turn) - edges->first + 2 * turn) % turn;
+
+		edges->slices[i].cell = place % cells;
+		edges->slices[i].tooth = place / cells;
+	}
+}
+
+void edges_set_depth(struct edges *edges, double depth)
+{
+	int count = (int)clamp(ceil(depth / edges->slice_height), 0, edges->slice_count);
+	struct slice *slices = edges->slices;
+
+	for (int i = edges->slices_cutting; i < count; i++)
+		for (int cell = 0; cell < edges->span; cell++)
+			slices[i].surface[cell] = i ? slices[i - 1].surface[cell] : edges->runout;
+	for (int i = 0; i < count; i++)
+		slices[i].height = fmin(depth - i * edges->slice_height, edges->slice_height);
+	edges->slices_cutting = count;
+}
+
+struct edges_load edges_step(struct edges *edges, const double displacement[AXES], double feed)
+{
+	const struct cut *cut = &edges->cut;
+	double x = displacement[AXIS_X], y = displacement[AXIS_Y];
+	double chip_max = CHIP_MAX * cut->feed_per_tooth;
+	double area = 0, area_sine = 0, area_cosine = 0;
+
+	for (int i = 0; i < edges->slices_cutting; i++) {
+		struct slice *slice = &edges->slices[i];
+		int tooth = slice->tooth;
+
+		for (int at = slice->cell; at < edges->span; at += edges->pitch) {
+			const struct cell *cell = &edges->cells[at];
+			double reach = x * cell->sine + y * cell->cosine + slice->runout[tooth];
+			double surface = slice->surface[at] - feed * cell->sine;
+			double left = reach > surface ? reach : surface;
+			double chip = left - surface < chip_max ? left - surface : chip_max;
+			double part = chip * cell->share * slice->height;
+
+			slice->surface[at] = left;
+			area += part;
+			area_sine += part * cell->sine;
+			area_cosine += part * cell->cosine;
+			tooth = (tooth ? tooth : cut->teeth) - 1;
+		}
+	}
+	for (int i = 0; i < edges->slice_count; i++) {
+		struct slice *slice = &edges->slices[i];
+
+		if (++slice->cell == edges->pitch) {
+			slice->cell = 0;
+			slice->tooth = (slice->tooth + 1) % cut->teeth;
+		}
+	}
+	return (struct edges_load){ .force = { -cut->kt * area_cosine - cut->kn * area_sine,
+					       cut->kt * area_sine - cut->kn * area_cosine },
+				    .torque = cut->kt * area * cut->diameter / 2 };
+}

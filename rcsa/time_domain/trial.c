@@ -1,0 +1,148 @@
+#include "rcsa/time_domain/trial.h"
+
+#include <math.h>
+
+#include "rcsa/time_domain/check.h"
+#include "rcsa/time_domain/structure.h"
+
+/*
+ * Near the limit, vibration changes by a few percent in a tooth period or in the weakest mode's
+ * decay time, whichever is longer. Lengths of a trial are counted in the sum of the two.
+ */
+#define ENTRY_TIMES 10
+#define SETTLING_TIMES 150
+#define SAMPLED_TURNS 32
+#define TURNS_MAX 20000 /* bounds the work for a mode with hardly any damping */
+
+/* In feeds per tooth: far above rounding, and too small to lift a tooth out of the cut. */
+#define CHANGE_GONE 1e-9
+#define CHANGE_SMALL 0.01
+
+/* In feeds per tooth. It shows mild chatter under a runout that hides it from tooth to tooth. */
+#define CHATTER_SPREAD 0.1
+
+#define SCAN_RATIO 1.1
+#define BISECTIONS 6
+
+/* A mill that has entered its cut. */
+struct run {
+	struct mill *mill;
+	struct mill_setting setting;
+	int settling_turns;
+};
+
+static int turns_for(const struct mill_config *config, double times)
+{
+	const struct mode *weakest = structure_weakest(config->modes);
+	double decay = weakest ? 1 / (TWO_PI * weakest->hz * weakest->damping) : 0;
+	double turns = times * (decay * config->rpm / MINUTE + 1.0 / config->cut.teeth);
+
+	return (int)fmin(ceil(turns), TURNS_MAX);
+}
+
+static int enter(struct run *run, struct mill_config config, double rpm, double depth,
+		 struct error *err)
+{
+	int turns;
+
+	if (mill_check_range("a speed in rpm", rpm, MILL_RPM_MIN, MILL_RPM_MAX, err))
+		return -1;
+	config.rpm = rpm;
+	config.max_depth = depth == 0 ? MM : depth;
+	config.sample_rate = 0;
+	run->mill = mill_create(&config, err);
+	if (!run->mill)
+		return -1;
+	run->settling_turns = turns_for(&config, SETTLING_TIMES);
+	run->setting = (struct mill_setting){ .rpm = rpm, .depth = depth };
+	turns = turns_for(&config, ENTRY_TIMES);
+	for (int turn = 1; turn <= turns; turn++) {
+		run->setting.feed = mill_feed(&config.cut, rpm) * turn / turns;
+		mill_turn(run->mill, &run->setting);
+	}
+	return 0;
+}
+
+static struct mill_state next_turn(struct run *run)
+{
+	mill_turn(run->mill, &run->setting);
+	return mill_state(run->mill);
+}
+
+int trial_cut(const struct mill_config *config, double rpm, double depth, struct trial *trial,
+	      struct error *err)
+{
+	double mean[AXES] = { 0 }, squares = 0, change = 0;
+	int chattering = 0;
+	struct run run;
+
+	if (enter(&run, *config, rpm, depth, err))
+		return -1;
+	for (int turn = 0; turn < run.settling_turns; turn++)
+		mill_turn(run.mill, &run.setting);
+	for (int turn = 1; turn <= SAMPLED_TURNS; turn++) {
+		struct mill_state state = next_turn(&run);
+
+		/* Welford's update, as the mean can be far larger than the spread. */
+		for (int axis = 0; axis < AXES; axis++) {
+			double offset = state.displacement[axis] - mean[axis];
+
+			mean[axis] += offset / turn;
+			squares += offset * (state.displacement[axis] - mean[axis]);
+		}
+		change += square(state.tooth_change);
+		chattering += state.chattering;
+	}
+	mill_destroy(run.mill);
+	*trial = (struct trial){
+		.variance = squares / (SAMPLED_TURNS - 1),
+		.tooth_change = sqrt(change / SAMPLED_TURNS),
+	};
+	trial->chatter = 2 * chattering > SAMPLED_TURNS ||
+			 trial->variance > square(CHATTER_SPREAD * config->cut.feed_per_tooth);
+	return 0;
+}
+
+/* Whether the entry's vibration lasts or grows, rather than dies. 1, 0, or -1 on failure. */
+static int grows(const struct mill_config *config, double rpm, double depth, struct error *err)
+{
+	double feed = config->cut.feed_per_tooth, change = 0, quarters[4] = { 0 };
+	struct run run;
+
+	if (enter(&run, *config, rpm, depth, err))
+		return -1;
+	for (int turn = 0; turn < 4 * run.settling_turns; turn++) {
+		change = next_turn(&run).tooth_change;
+		quarters[turn / run.settling_turns] += change;
+		if (change < CHANGE_GONE * feed)
+			break;
+	}
+	mill_destroy(run.mill);
+	return change >= CHANGE_GONE * feed &&
+	       (quarters[3] > quarters[2] ||
+		(change > CHANGE_SMALL * feed && quarters[3] > 0.9 * quarters[2]));
+}
+
+int trial_limit(const struct mill_config *config, double rpm, double from, double to, double *limit,
+		struct error *err)
+{
+	struct mill_config ideal = *config;
+	double stable = 0, depth = from;
+	int result;
+
+	ideal.runout = ideal.force_noise = ideal.sag = 0;
+	while ((result = grows(&ideal, rpm, depth, err)) == 0 && depth < to) {
+		stable = depth;
+		depth = fmin(depth * SCAN_RATIO, to);
+	}
+	if (result == 0)
+		stable = depth;
+	for (int i = 0; i < BISECTIONS && result >= 0 && stable < depth; i++) {
+		double middle = (stable + depth) / 2;
+
+		result = grows(&ideal, rpm, middle, err);
+		*(result ? &depth : &stable) = middle;
+	}
+	*limit = (stable + depth) / 2;
+	return result < 0 ? -1 : 0;
+}

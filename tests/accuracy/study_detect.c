@@ -1,0 +1,155 @@
+/*
+ * The detector on seeded random cuts, beside plain variance and a plain comb. Its weights were
+ * fitted to other seeds than the HALF reported here. Those below HALF set the two plain thresholds.
+ */
+#include <math.h>
+#include <stdio.h>
+
+#include "rcsa/base/quantile.h"
+#include "rcsa/base/units.h"
+#include "tests/support/bench.h"
+#include "tests/support/detection.h"
+
+#define HALF 1000
+#define TUNING_CUTS 500 /* are plenty for one threshold */
+#define MARGIN_PAIRS 100
+
+struct plain {
+	const char *name;
+	struct indicator tuning[TUNING_CUTS], reported[HALF];
+};
+
+/* Odd seeds chatter. */
+static void count_plain(const struct indicator *heard, int cuts, double threshold, int *found,
+			int *false_alarms)
+{
+	*found = *false_alarms = 0;
+	for (int i = 0; i < cuts; i++) {
+		if (heard[i].before > threshold)
+			++*false_alarms;
+		else if (heard[i].after > threshold)
+			++*found;
+	}
+}
+
+/* With the threshold that makes the fewest mistakes on the tuning cuts. */
+static void report_plain(const struct plain *plain)
+{
+	int found, false_alarms, best = -TUNING_CUTS;
+	double threshold = 0;
+
+	for (int i = 0; i < TUNING_CUTS; i++) {
+		count_plain(plain->tuning, TUNING_CUTS, plain->tuning[i].before, &found,
+			    &false_alarms);
+		if (found - false_alarms > best) {
+			best = found - false_alarms;
+			threshold = plain->tuning[i].before;
+		}
+	}
+	count_plain(plain->reported, HALF, threshold, &found, &false_alarms);
+	printf("%s, with a tach: %.1f %% found, %.1f %% false\n", plain->name, 200.0 * found / HALF,
+	       100.0 * false_alarms / HALF);
+}
+
+static void report_tally(const char *name, struct tally *tally)
+{
+	printf("%s: %.1f %% found, %.1f %% false, delay %.0f ms (90th percentile %.0f), %.1f %% at "
+	       "the right frequency\n",
+	       name, 100.0 * tally->found / tally->chattering,
+	       100.0 * tally->false_alarms / tally->cuts,
+	       1e3 * quantile(tally->delay, tally->delays, 0.5),
+	       1e3 * quantile(tally->delay, tally->delays, 0.9),
+	       100.0 * tally->right_pitch / tally->found);
+}
+
+static void study_detection(void)
+{
+	static struct plain variance = { .name = "plain variance" },
+			    comb = { .name = "plain comb" };
+	static struct tally tach, informed, alone;
+	const struct detection_setup bare = { .tach = true };
+
+	for (int i = 0; i < TUNING_CUTS; i++) {
+		struct random_cut *cut = random_cut_create((uint64_t)i);
+		struct detection hearing = hear(cut, &bare);
+
+		variance.tuning[i] = hearing.variance;
+		comb.tuning[i] = hearing.comb;
+		random_cut_destroy(cut);
+	}
+	for (int i = 0; i < HALF; i++) {
+		struct random_cut *cut = random_cut_create(HALF + (uint64_t)i);
+		struct detection hearing = hear(cut, &bare);
+		const char *wrong = tally_add(&tach, &cut->truth, &hearing);
+
+		if (wrong)
+			printf("seed %d, %s: %s\n", HALF + i, cut_kind_name(cut->truth.kind),
+			       wrong);
+		variance.reported[i] = hearing.variance;
+		comb.reported[i] = hearing.comb;
+		hearing = hear(
+			cut, &(struct detection_setup){ .tach = true, .teeth = true, .stated = 1 });
+		tally_add(&informed, &cut->truth, &hearing);
+		hearing = hear(cut, &(struct detection_setup){ .stated = i / 2 % 2 ? 1.02 : 0.98 });
+		tally_add(&alone, &cut->truth, &hearing);
+		random_cut_destroy(cut);
+	}
+	report_tally("tach alone", &tach);
+	report_tally("tach, speed and teeth given", &informed);
+	report_tally("no tach, speed 2 % off", &alone);
+	report_plain(&variance);
+	report_plain(&comb);
+}
+
+/* An estimate of 0 is none, and ranks lowest if it is `counted`. */
+static double roc_area(const double *shallow, const double *deep, bool counted)
+{
+	double ordered = 0, pairs = 0;
+
+	for (int i = 0; i < MARGIN_PAIRS; i++) {
+		for (int j = 0; j < MARGIN_PAIRS; j++) {
+			if (!counted && (deep[i] == 0 || shallow[j] == 0))
+				continue;
+			ordered += deep[i] > shallow[j] ? 1 : deep[i] == shallow[j] ? 0.5 : 0;
+			pairs++;
+		}
+	}
+	return ordered / pairs;
+}
+
+static void study_margin(void)
+{
+	static const double shares[] = { 0.5, 0.9 };
+	double estimate[2][MARGIN_PAIRS];
+
+	for (size_t depth = 0; depth < ARRAY_SIZE(shares); depth++) {
+		int warned = 0, estimated = 0;
+
+		for (int i = 0; i < MARGIN_PAIRS; i++) {
+			struct random_cut *cut = random_cut_of_kind(HALF + (uint64_t)i, KIND_PLAIN,
+								    false, shares[depth]);
+
+			estimate[depth][i] =
+				hear(cut, &(struct detection_setup){ .tach = true, .teeth = true })
+					.last.limit_share;
+			estimated += estimate[depth][i] > 0;
+			warned += estimate[depth][i] >= NEAR_LIMIT_SHARE;
+			random_cut_destroy(cut);
+		}
+		printf("at %.1f of the limit: median estimate %.2f, %.0f %% warned, %.0f %% "
+		       "estimated\n",
+		       shares[depth], quantile(estimate[depth], MARGIN_PAIRS, 0.5),
+		       100.0 * warned / MARGIN_PAIRS, 100.0 * estimated / MARGIN_PAIRS);
+	}
+	report("0.9 from 0.5 of the limit: area under the ROC",
+	       roc_area(estimate[0], estimate[1], true), "");
+	report("the same, of the cuts with an estimate", roc_area(estimate[0], estimate[1], false),
+	       "");
+}
+
+int main(void)
+{
+	study_detection();
+	study_margin();
+	return 0;
+}
