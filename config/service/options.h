@@ -7,7 +7,7 @@
 
 #include "acquisition/audio/source.h"
 #include "config/service/control_config.h"
-#include "daemon/detect/detector.h"
+#include "config/service/detector_config.h"
 #include "ipc/modbus/bus.h"
 
 #define OPTIONS_DEFAULT_PATH "/etc/chatterd/chatterd.ini"

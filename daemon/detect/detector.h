@@ -6,19 +6,9 @@
 #define DAEMON_DETECT_DETECTOR_H
 
 #include "acquisition/block.h"
+#include "config/service/detector_config.h"
 #include "daemon/detect/verdict.h"
 #include "rcsa/base/error.h"
-
-#define SENSITIVITY_MIN 0.25
-#define SENSITIVITY_MAX 4.0
-
-struct detector_config {
-	double sample_rate; /* Hz */
-	enum tach_source tach;
-	enum tach_polarity polarity;
-	int pulses_per_rev;
-	double sensitivity; /* 1 is normal, and higher flags sooner */
-};
 
 /* What is known from outside the sound. Zero means unknown. */
 struct detector_hint {

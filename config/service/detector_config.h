@@ -1,0 +1,18 @@
+/* The settings of the chatter detector. Plain data. */
+#ifndef CONFIG_SERVICE_DETECTOR_CONFIG_H
+#define CONFIG_SERVICE_DETECTOR_CONFIG_H
+
+#include "acquisition/block.h"
+
+#define SENSITIVITY_MIN 0.25
+#define SENSITIVITY_MAX 4.0
+
+struct detector_config {
+	double sample_rate; /* Hz */
+	enum tach_source tach;
+	enum tach_polarity polarity;
+	int pulses_per_rev;
+	double sensitivity; /* 1 is normal, and higher flags sooner */
+};
+
+#endif
