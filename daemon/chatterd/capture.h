@@ -7,6 +7,7 @@
 
 #include "config/service/options.h"
 #include "daemon/chatterd/event_recorder.h"
+#include "daemon/detect/detector.h"
 #include "ipc/os/queue.h"
 
 enum detector_message_kind {

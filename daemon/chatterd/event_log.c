@@ -16,37 +16,17 @@
 
 static const struct {
 	enum sensor_fault fault;
-	const char *word, *cure, *end;
+	const char *cure, *end;
 } fault_texts[] = {
-	{ FAULT_MIC_SILENT, "mic-silent", "check its cable, its power and the capture volume",
+	{ FAULT_MIC_SILENT, "check its cable, its power and the capture volume",
 	  "the microphone is heard again" },
-	{ FAULT_MIC_CLIPPED, "mic-clipped", "lower the capture volume",
-	  "the microphone no longer clips" },
-	{ FAULT_SWAPPED, "swapped", "swap the plugs, or the channel keys",
+	{ FAULT_MIC_CLIPPED, "lower the capture volume", "the microphone no longer clips" },
+	{ FAULT_SWAPPED, "swap the plugs, or the channel keys",
 	  "the microphone's channel carries sound again" },
-	{ FAULT_TACH_DEAD, "tach-dead", "check the tach's wiring", "the tach gives pulses again" },
-	{ FAULT_TACH_DISAGREES, "tach-disagrees", "check pulses_per_rev and the register's scale",
+	{ FAULT_TACH_DEAD, "check the tach's wiring", "the tach gives pulses again" },
+	{ FAULT_TACH_DISAGREES, "check pulses_per_rev and the register's scale",
 	  "the tach agrees with the CNC again" },
 };
-
-const char *sensor_fault_word(enum sensor_fault fault)
-{
-	for (size_t i = 0; i < ARRAY_SIZE(fault_texts); i++) {
-		if (fault_texts[i].fault == fault)
-			return fault_texts[i].word;
-	}
-	return NULL;
-}
-
-const char *cut_state_word(enum cut_state state)
-{
-	static const char *const words[] = {
-		[CUT_UNKNOWN] = "unknown", [CUT_IDLE] = "idle",       [CUT_STABLE] = "stable",
-		[CUT_FORCED] = "forced",   [CUT_CHATTER] = "chatter",
-	};
-
-	return words[state];
-}
 
 /* Returns whether `value` has now lasted long enough to be told, and was not told before. */
 static bool settles(struct settling *settling, unsigned value, double time_s, double wait_s)
@@ -88,7 +68,8 @@ static void tell_faults(struct event_log *event_log, const struct verdict *verdi
 	if (!settles(&event_log->faults, verdict->faults, verdict->time_s, wait_s))
 		return;
 	for (size_t i = 0; i < ARRAY_SIZE(fault_texts); i++) {
-		const struct fact facts[] = { { "FAULT", .text = fault_texts[i].word },
+		const struct fact facts[] = { { "FAULT",
+						.text = sensor_fault_word(fault_texts[i].fault) },
 					      { "RPM", .value = known(verdict->rpm) },
 					      { 0 } };
 

@@ -22,8 +22,4 @@ void event_log_verdict(struct event_log *event_log, const struct verdict *verdic
 void event_log_event(const struct control_event *event, const struct verdict *verdict);
 void event_log_episode(const struct history_episode *episode);
 
-/* Such as "stable" and "mic-silent". `fault` is one bit. */
-const char *cut_state_word(enum cut_state state);
-const char *sensor_fault_word(enum sensor_fault fault);
-
 #endif

@@ -2,31 +2,35 @@
 
 #include "daemon/detect/evidence/sidebands.h"
 
-#define FADED 0.04           /* of the peak power: a fifth of the amplitude */
-#define STILL_THERE 0.4      /* of the power in a longer window, which lags */
-#define PEAK_SECONDS 2.0     /* for the peak to sink by a factor of e */
-#define FREQUENCY_REACH 0.06 /* how far the pitch moves between frames, over itself */
-#define LOCK_REACH 0.015     /* how far it moves to lock onto a harmonic */
-#define MISSED_WINDOWS 3     /* are forgiven: a knock, or two lines beating */
-#define RENAMING 0.8         /* of its power: the same line, as a longer window measures it */
-#define HIDING 2.5           /* a harmonic this much louder is not the line */
-#define HIDING_BINS 3.5      /* within them, a louder line leaves a weaker no peak of its own */
-#define SAME_SPEED 0.003     /* between windows; beyond it, the longer is out of date */
-#define STEADY_RAMP 0.02     /* of the speed, each second */
-#define MOVED 0.01           /* of the speed; less is droop */
-#define UNPROVEN_SECONDS 1.5 /* without a new conviction, a line is no longer taken for chatter */
-#define UNPROVEN_WINDOWS 8.0 /* the same at low speed, in brief windows */
+/* A peak has faded at this share of its maximum power: a fifth of the amplitude. */
+#define FADED 0.04
+/* A brief window must hold this share of the power in a longer one, which lags. */
+#define STILL_THERE 0.4
+#define PEAK_SECONDS 2.0     /* The maximum decays with this time constant. */
+#define FREQUENCY_REACH 0.06 /* The frequency may move by this share between windows. */
+#define LOCK_REACH 0.015     /* It moves by at most this share to lock onto a harmonic. */
+#define MISSED_WINDOWS 3     /* A knock, or two beating peaks, can hide it for this many windows. */
+/* A peak needs this share of the followed one's power to replace it. */
+#define TAKEOVER_SHARE 0.8
+#define MASKING_RATIO 2.5 /* A harmonic with this many times the power is another peak. */
+#define MASKING_BINS 3.5  /* A louder peak masks a weaker one within this many bins. */
+/* A longer window whose speed differs by this share is out of date. */
+#define WINDOW_SPEED_TOLERANCE 0.003
+#define STEADY_RAMP 0.02 /* A speed is steady if it changes by less than this share a second. */
+#define MOVED 0.01       /* A change of speed below this share is only droop. */
+#define UNCONFIRMED_SECONDS 1.5 /* The flag drops after this long without a new detection. */
+#define UNCONFIRMED_WINDOWS 8.0 /* At low speed it waits this many window lengths instead. */
 
 static bool has_moved(const struct alarm *alarm, const struct window *window)
 {
 	return window->spindle_hz > 0 && fabs(window->spindle_hz / alarm->spindle_hz - 1) > MOVED;
 }
 
-/* A good new speed puts a tooth harmonic right where the chatter was. That is the cure. */
+/* A good new speed puts a tooth harmonic where the chatter was. That peak is forced vibration. */
 static bool is_forced(const struct alarm *alarm, const struct window *window, size_t index,
 		      int teeth)
 {
-	const struct spectral_peak *peak = &window->peaks.peak[index];
+	const struct spectral_peak *peak = &window->peaks.at[index];
 
 	if (window->origin[index] != ORIGIN_SPINDLE || !has_moved(alarm, window))
 		return false;
@@ -44,7 +48,7 @@ static const struct spectral_peak *find_line(const struct alarm *alarm, const st
 	double reach = fmax(FREQUENCY_REACH * alarm->hz, window->peaks.bin_hz);
 
 	for (size_t i = 0; i < window->peaks.count; i++) {
-		const struct spectral_peak *peak = &window->peaks.peak[i];
+		const struct spectral_peak *peak = &window->peaks.at[i];
 
 		if (peak->power < FADED * alarm->peak_power)
 			break;
@@ -57,30 +61,30 @@ static const struct spectral_peak *find_line(const struct alarm *alarm, const st
 
 static void take_line(struct alarm *alarm, const struct spectral_peak *line, double time_s)
 {
-	alarm->peak_power *= exp((alarm->heard_s - time_s) / PEAK_SECONDS);
+	alarm->peak_power *= exp((alarm->seen_s - time_s) / PEAK_SECONDS);
 	alarm->peak_power = fmax(alarm->peak_power, line->power);
 	alarm->hz = line->hz;
 	alarm->power = line->power;
-	alarm->heard_s = time_s;
+	alarm->seen_s = time_s;
 	alarm->missed_windows = 0;
 }
 
-/* The line in the brief frame, or NULL. `hidden` says whether a louder one may be in its way. */
+/* Returns the peak in the brief window, or NULL. Sets `masked` if a louder one may hide it. */
 static const struct spectral_peak *find_in_brief(const struct spectral_peak *line,
-						 const struct window *brief, bool *hidden)
+						 const struct window *brief, bool *masked)
 {
 	const struct spectral_peaks *peaks = &brief->peaks;
 
-	*hidden = false;
-	for (size_t i = 0; i < peaks->count && peaks->peak[i].power > STILL_THERE * line->power;
+	*masked = false;
+	for (size_t i = 0; i < peaks->count && peaks->at[i].power > STILL_THERE * line->power;
 	     i++) {
-		const struct spectral_peak *peak = &peaks->peak[i];
+		const struct spectral_peak *peak = &peaks->at[i];
 		double bins = fabs(peak->hz - line->hz) / peaks->bin_hz;
 
-		if (bins < 1 &&
-		    (peak->power < HIDING * line->power || brief->origin[i] != ORIGIN_SPINDLE))
+		if (bins < 1 && (peak->power < MASKING_RATIO * line->power ||
+				 brief->origin[i] != ORIGIN_SPINDLE))
 			return peak;
-		*hidden |= bins < HIDING_BINS && peak->power > line->power;
+		*masked |= bins < MASKING_BINS && peak->power > line->power;
 	}
 	return NULL;
 }
@@ -88,19 +92,19 @@ static const struct spectral_peak *find_in_brief(const struct spectral_peak *lin
 void alarm_confirm(struct alarm *alarm, const struct spectral_peak *line,
 		   const struct window *window, const struct window *brief)
 {
-	bool hidden;
-	const struct spectral_peak *fresh = find_in_brief(line, brief, &hidden);
+	bool masked;
+	const struct spectral_peak *fresh = find_in_brief(line, brief, &masked);
 
-	if (!fresh && !(hidden && window->span == SPAN_MEDIUM &&
-			fabs(brief->spindle_hz / window->spindle_hz - 1) < SAME_SPEED))
+	if (!fresh && !(masked && window->span == SPAN_MEDIUM &&
+			fabs(brief->spindle_hz / window->spindle_hz - 1) < WINDOW_SPEED_TOLERANCE))
 		return;
 	if (!alarm->raised)
-		*alarm = (struct alarm){ .raised = true, .heard_s = window->time_s };
+		*alarm = (struct alarm){ .raised = true, .seen_s = window->time_s };
 	alarm->confirmed_s = window->time_s;
-	/* A weaker member of the family confirms the chatter, but does not rename it. */
+	/* A weaker sideband confirms the chatter, but does not change its frequency. */
 	if (alarm->power > 0 && !alarm->missed_windows &&
 	    motion_power((fresh ? fresh : line)->power, line->hz) <
-		    RENAMING * motion_power(alarm->power, alarm->hz))
+		    TAKEOVER_SHARE * motion_power(alarm->power, alarm->hz))
 		return;
 	if (fabs(line->hz - alarm->hz) > FREQUENCY_REACH * line->hz)
 		alarm->peak_power = 0;
@@ -110,11 +114,14 @@ void alarm_confirm(struct alarm *alarm, const struct spectral_peak *line,
 	alarm->confirmed_hz = line->hz;
 }
 
-/* On a harmonic no conviction can come, and at the same speed nothing has cured the chatter. */
+/*
+ * Chatter that has locked onto a spindle harmonic cannot be detected anew. While the speed stays
+ * the same, nothing has cured it.
+ */
 static bool is_locked(const struct alarm *alarm, const struct window *window,
 		      const struct spectral_peak *line, int teeth)
 {
-	if (window->origin[line - window->peaks.peak] != ORIGIN_SPINDLE || has_moved(alarm, window))
+	if (window->origin[line - window->peaks.at] != ORIGIN_SPINDLE || has_moved(alarm, window))
 		return false;
 	return (teeth && window_order(window, line->hz) % teeth) ||
 	       (!window->teeth && fabs(line->hz / alarm->confirmed_hz - 1) < LOCK_REACH);
@@ -135,5 +142,5 @@ void alarm_follow(struct alarm *alarm, const struct window *window, int teeth)
 	if (is_locked(alarm, window, line, teeth))
 		alarm->confirmed_s = window->time_s;
 	alarm->raised = window->time_s - alarm->confirmed_s <
-			fmax(UNPROVEN_SECONDS, UNPROVEN_WINDOWS / window->peaks.bin_hz);
+			fmax(UNCONFIRMED_SECONDS, UNCONFIRMED_WINDOWS / window->peaks.bin_hz);
 }

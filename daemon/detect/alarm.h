@@ -1,30 +1,33 @@
 /*
- * The flag itself. A conviction raises it; after that it only takes the line to be there in each
- * brief frame, so it holds through a ramp and across a harmonic, and drops as soon as the line
- * fades.
+ * The chatter flag, with hysteresis. A detection raises it, and it then stays up while the peak is
+ * present in each brief window. So it holds through a ramp and across a spindle harmonic, and drops
+ * as soon as the peak fades.
  */
 #ifndef DAEMON_DETECT_ALARM_H
 #define DAEMON_DETECT_ALARM_H
 
 #include "daemon/detect/signal/window.h"
 
-/* All zeros is quiet. */
+/* All zeros is the initial state, with the flag down. */
 struct alarm {
 	bool raised;
-	double hz, power; /* of the line in the latest brief frame that had it */
+	double hz, power; /* These describe the chatter's peak where it was last seen. */
 
-	enum span span;    /* that follows it: brief, unless a louder line hides it there */
-	double peak_power; /* sinks slowly */
-	double spindle_hz, confirmed_hz; /* at the latest conviction */
-	double confirmed_s, heard_s;
+	enum span span;    /* The peak is followed in brief windows, unless it is masked there. */
+	double peak_power; /* This is a slowly decaying maximum of the power. */
+	double spindle_hz, confirmed_hz; /* These date from the latest detection. */
+	double confirmed_s, seen_s;
 	int missed_windows;
 };
 
-/* `line` was convicted in `frame`, which may be longer and older than the latest `brief` one. */
+/*
+ * Reports that `line` was classified as chatter in `window`, which may be longer than the latest
+ * `brief` one.
+ */
 void alarm_confirm(struct alarm *alarm, const struct spectral_peak *line,
 		   const struct window *window, const struct window *brief);
 
-/* For each frame, before any conviction in it. `teeth` is 0 if unknown. */
+/* Call this for each window, before alarm_confirm(). `teeth` is 0 if unknown. */
 void alarm_follow(struct alarm *alarm, const struct window *window, int teeth);
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "acquisition/audio/pcm.h"
 #include "daemon/detect/alarm.h"
+#include "daemon/detect/classifier.h"
 #include "daemon/detect/evidence/in_cut.h"
 #include "daemon/detect/evidence/margin.h"
 #include "daemon/detect/evidence/synchronous.h"
@@ -14,8 +15,10 @@
 #include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
-#define STALE_WINDOWS 5.0     /* brief ones without a frame, after which nothing is known */
-#define HALF_TOOTH_SLACK 0.03 /* of the tooth frequency, around period-2 */
+/* The state is unknown after this many brief window lengths without one. */
+#define STALE_WINDOWS 5.0
+/* Period-2 chatter is within this share of a tooth frequency of its place. */
+#define HALF_TOOTH_SLACK 0.03
 
 struct detector {
 	struct detector_config config;
@@ -30,7 +33,8 @@ struct detector {
 	struct variance variance;
 	struct margin margin;
 
-	double judged_s; /* when a medium frame last had a speed; 0 for never */
+	/* A medium or long window last had a speed at this time, or never if 0. */
+	double classified_s;
 	struct verdict verdict;
 };
 
@@ -85,7 +89,7 @@ static void measure_indicators(struct detector *detector, const struct window *w
 	detector->verdict.line_share = off > 0 ? off / (off + on) : 0;
 }
 
-static void hear_medium(struct detector *detector, const struct window *window)
+static void update_cut_state(struct detector *detector, const struct window *window)
 {
 	struct in_cut *in_cut = &detector->in_cut;
 	bool chatter = detector->alarm.raised;
@@ -101,7 +105,7 @@ static void hear_medium(struct detector *detector, const struct window *window)
 		margin_forget(&detector->margin);
 }
 
-static void hear_span(struct detector *detector, enum span span)
+static void process_window(struct detector *detector, enum span span)
 {
 	struct window *window = span == SPAN_BRIEF ? &detector->brief : &detector->longer;
 	const struct spectral_peak *on_harmonic, *chatter;
@@ -110,20 +114,20 @@ static void hear_span(struct detector *detector, enum span span)
 		return;
 	window->clipped = detector->sensors.clipping;
 	in_cut_mark_background(&detector->in_cut, window);
-	chatter = track_set_update(&detector->tracks[span], window, &detector->in_cut,
-				   detector->config.sensitivity);
+	track_set_update(&detector->tracks[span], window, &detector->in_cut);
+	chatter = classify_tracks(&detector->tracks[span], window, detector->config.sensitivity);
 	alarm_follow(&detector->alarm, window, detector->in_cut.teeth);
 	if (span == SPAN_BRIEF && window->spindle_hz > 0)
 		measure_indicators(detector, window);
 	else if (span == SPAN_MEDIUM)
-		hear_medium(detector, window);
+		update_cut_state(detector, window);
 	if (span != SPAN_BRIEF && window->spindle_hz > 0)
-		detector->judged_s = window->time_s;
+		detector->classified_s = window->time_s;
 
 	on_harmonic =
 		synchronous_classify(&detector->synchronous, window, detector->config.sensitivity);
 
-	/* Pulses on the microphone's channel are full of lines, and none of them is the tool. */
+	/* Tach pulses on the microphone's channel have many peaks, and none is the tool's. */
 	if ((chatter || on_harmonic) && detector->sensors.swapped_s == 0)
 		alarm_confirm(&detector->alarm, chatter ? chatter : on_harmonic, window,
 			      &detector->brief);
@@ -133,7 +137,7 @@ static enum cut_state state_of(const struct detector *detector, double rpm)
 {
 	if (detector->alarm.raised)
 		return CUT_CHATTER;
-	if (rpm == 0 || detector->judged_s == 0 ||
+	if (rpm == 0 || detector->classified_s == 0 ||
 	    detector->sensors.faults & (FAULT_SWAPPED | FAULT_MIC_SILENT))
 		return CUT_UNKNOWN;
 	if (!detector->in_cut.cutting)
@@ -186,11 +190,11 @@ const struct verdict *detector_update(struct detector *detector, const struct bl
 	sensors_update(&detector->sensors, block, detector->config.sample_rate,
 		       detector->config.tach == TACH_AUDIO);
 	for (enum span span = SPAN_BRIEF; span < SPANS; span++)
-		hear_span(detector, span);
+		process_window(detector, span);
 	if ((windows_time(detector->windows) - brief->time_s) * brief->peaks.bin_hz >
 	    STALE_WINDOWS) {
 		detector->alarm.raised = false;
-		detector->judged_s = 0;
+		detector->classified_s = 0;
 	}
 	write_verdict(detector, hint);
 	return &detector->verdict;

@@ -7,23 +7,17 @@
 
 #include "acquisition/block.h"
 #include "config/service/detector_config.h"
+#include "daemon/detect/signal/hint.h"
 #include "daemon/detect/verdict.h"
 #include "rcsa/base/error.h"
 
-/* What is known from outside the sound. Zero means unknown. */
-struct detector_hint {
-	double rpm;       /* within 3 % of the truth, unless the spindle is on its way there */
-	bool spindle_off; /* the CNC says so */
-	int teeth;
-};
-
 struct detector;
 
-/* Plans FFTs, so two threads may not create or destroy at once. */
+/* This plans FFTs, so two threads may not create or destroy at once. */
 struct detector *detector_create(const struct detector_config *config, struct error *err);
 void detector_destroy(struct detector *detector);
 
-/* Hears one block. The verdict stays valid until the next call. */
+/* Processes one block. The verdict stays valid until the next call. */
 const struct verdict *detector_update(struct detector *detector, const struct block *block,
 				      const struct detector_hint *hint);
 

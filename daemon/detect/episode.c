@@ -4,20 +4,20 @@
 
 #include "rcsa/base/units.h"
 
-#define SAME_SPEED 0.02     /* more than a spindle droops under chatter */
-#define SAME_FREQUENCY 0.05 /* a sideband, or another mode, is further off */
+#define SPEED_CHANGE 0.02   /* A spindle droops by less than this share under chatter. */
+#define SAME_FREQUENCY 0.05 /* A sideband, or another mode, is further off than this share. */
 
 static void average_in(struct episode_tracker *tracker, const struct verdict *verdict)
 {
 	struct episode *episode = &tracker->episode;
 	double weight = square(verdict->chatter_level);
 
-	if (episode->rpm > 0 && fabs(verdict->rpm / episode->rpm - 1) > SAME_SPEED)
+	if (episode->rpm > 0 && fabs(verdict->rpm / episode->rpm - 1) > SPEED_CHANGE)
 		tracker->moved = true;
 	if (tracker->moved || weight <= 0)
 		return;
 
-	/* The mean of two lines is neither, so the one that outweighs the other takes its place. */
+	/* The mean of two distinct peaks is meaningless, so the heavier replaces the other. */
 	if (fabs(verdict->chatter_hz - episode->frequency_hz) >
 	    SAME_FREQUENCY * verdict->chatter_hz) {
 		tracker->other_weight += weight;

@@ -10,29 +10,29 @@
 #define EPISODE_LULL_SECONDS 0.3
 
 struct episode {
-	double detected_s; /* the time of the verdict that raised the flag */
-	double end_s;      /* and of the latest that held it */
+	double detected_s; /* The flag was raised at this time. */
+	double end_s;      /* The flag was last up at this time. */
 
-	/* Means weighted by the chatter's power, for as long as the speed stayed what it was. */
+	/* These are means, weighted by the chatter's power, up to the first change of speed. */
 	double frequency_hz;
 	double rpm;
 	bool period_two;
-	int teeth; /* 0 if unknown */
+	int teeth; /* This is 0 if unknown. */
 
-	/* The greatest of each. */
+	/* These are maxima over the episode. */
 	double level;
 	double variance_ratio;
 	double async_share;
 };
 
-/* All zeros has seen nothing. */
+/* All zeros is the initial state. */
 struct episode_tracker {
 	bool open;
-	struct episode episode; /* the open one so far, or else the last */
+	struct episode episode; /* This is the open episode so far, or else the last one. */
 
 	double weight, period_two_weight;
-	double other_weight; /* of verdicts at another frequency, since the last at this one */
-	bool moved;          /* the speed has changed since the flag */
+	double other_weight; /* This sums the weights of a run of verdicts at another frequency. */
+	bool moved;          /* The speed has changed since the flag was raised. */
 };
 
 enum episode_event {

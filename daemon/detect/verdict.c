@@ -1,5 +1,7 @@
 #include "daemon/detect/verdict.h"
 
+#include <stddef.h>
+
 const char *cut_state_name(enum cut_state state)
 {
 	static const char *const names[] = {
@@ -26,4 +28,31 @@ const char *sensor_fault_text(enum sensor_fault fault)
 		return "the tach disagrees with the stated speed";
 	}
 	return "a sensor is at fault";
+}
+
+const char *cut_state_word(enum cut_state state)
+{
+	static const char *const words[] = {
+		[CUT_UNKNOWN] = "unknown", [CUT_IDLE] = "idle",       [CUT_STABLE] = "stable",
+		[CUT_FORCED] = "forced",   [CUT_CHATTER] = "chatter",
+	};
+
+	return words[state];
+}
+
+const char *sensor_fault_word(enum sensor_fault fault)
+{
+	switch (fault) {
+	case FAULT_MIC_SILENT:
+		return "mic-silent";
+	case FAULT_MIC_CLIPPED:
+		return "mic-clipped";
+	case FAULT_SWAPPED:
+		return "swapped";
+	case FAULT_TACH_DEAD:
+		return "tach-dead";
+	case FAULT_TACH_DISAGREES:
+		return "tach-disagrees";
+	}
+	return NULL;
 }

@@ -1,55 +1,55 @@
-/* What the detector believes at one moment. */
+/* The detector's output at one moment. */
 #ifndef DAEMON_DETECT_VERDICT_H
 #define DAEMON_DETECT_VERDICT_H
 
 #include <stdbool.h>
 
 #include "acquisition/block.h"
+#include "daemon/detect/signal/faults.h"
 
-#define SILENT_LEVEL 2e-5     /* -94 dB: the last bit of 16, under any live microphone's own hiss */
-#define NEAR_LIMIT_SHARE 0.85 /* a limit_share from here up is worth a warning */
+#define NEAR_LIMIT_SHARE 0.85 /* A cut at this share of its limiting depth is worth a warning. */
 
 enum cut_state {
-	CUT_UNKNOWN, /* no rotation found, too little of it heard, or no sound to judge by */
-	CUT_IDLE,    /* turning, out of the cut */
+	CUT_UNKNOWN, /* No rotation is found, or there is too little sound to classify. */
+	CUT_IDLE,    /* The spindle turns, out of the cut. */
 	CUT_STABLE,
-	CUT_FORCED, /* stable, but ringing at a tooth harmonic */
+	CUT_FORCED, /* The cut is stable, but rings at a tooth harmonic. */
 	CUT_CHATTER,
 };
 
-enum sensor_fault {
-	FAULT_MIC_SILENT = 1 << 0,
-	FAULT_MIC_CLIPPED = 1 << 1,
-	FAULT_SWAPPED = 1 << 2,        /* the microphone's channel carries the tach */
-	FAULT_TACH_DEAD = 1 << 3,      /* the angle comes from the sound instead */
-	FAULT_TACH_DISAGREES = 1 << 4, /* with the speed that the CNC states */
-};
-
 struct verdict {
-	double time_s; /* of the newest sample heard, from the first */
+	double time_s; /* This is the time of the newest sample, counted from the first. */
 	enum cut_state state;
-	unsigned faults;        /* enum sensor_fault */
-	enum tach_source angle; /* where the spindle's angle comes from now */
-	double rpm;             /* measured; 0 when no rotation is found */
-	double level;           /* RMS of the microphone; full scale is 1 */
+	unsigned faults;        /* This is a mask of enum sensor_fault. */
+	enum tach_source angle; /* The spindle's angle now comes from this source. */
+	double rpm;             /* The measured speed is 0 when no rotation is found. */
+	double level;           /* This is the microphone's RMS, where full scale is 1. */
 
-	double variance_ratio; /* of once-per-revolution samples, over its value before chatter */
-	double async_share;    /* of the sound's power that does not repeat each revolution */
-	double line_share; /* of the strongest line off the harmonics, beside the strongest on them
-			    */
+	/* This is the once-per-revolution variance over its value before chatter. */
+	double variance_ratio;
+	double async_share; /* This share of the power does not repeat each revolution. */
+	/* This is a / (a + s), for the strongest asynchronous peak a and spindle harmonic s. */
+	double line_share;
 
-	double chatter_hz;    /* 0 unless state is CUT_CHATTER */
-	double chatter_level; /* RMS of the chatter, on the scale of `level`; 0 without */
-	bool period_two;      /* the chatter is at an odd half-multiple of the tooth frequency */
-	int teeth;            /* as given, or else as heard; 0 if unknown */
+	double chatter_hz;    /* This is 0 unless the state is CUT_CHATTER. */
+	double chatter_level; /* This is the chatter's RMS on the scale of `level`, or 0. */
+	bool period_two;      /* The chatter is at an odd multiple of half the tooth frequency. */
+	int teeth;            /* The count is as stated, or else estimated, or else 0. */
 
-	double limit_share; /* a stable cut's estimated depth over its limit; 0 if unknown */
+	double limit_share; /* This estimates a stable cut's depth over its limit, or is 0. */
 };
 
-/* Such as "out of cut". */
+/* Returns a name for users, such as "out of cut". */
 const char *cut_state_name(enum cut_state state);
 
-/* A clause such as "the microphone is silent", for one fault. */
+/* Returns a clause for one fault, such as "the microphone is silent". */
 const char *sensor_fault_text(enum sensor_fault fault);
+
+/*
+ * These return the words used in the journal and in JSON, such as "stable" and "mic-silent".
+ * The second returns NULL unless `fault` is exactly one known bit.
+ */
+const char *cut_state_word(enum cut_state state);
+const char *sensor_fault_word(enum sensor_fault fault);
 
 #endif

@@ -8,6 +8,7 @@
 #include "config/service/options.h"
 #include "config/tool/tool_library.h"
 #include "daemon/chatterctl/doctor/findings.h"
+#include "daemon/detect/detector.h"
 
 /* Lists the sound cards and GPIO chips. */
 void check_equipment(struct findings *findings);

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "daemon/chatterctl/doctor/checks.h"
-#include "daemon/chatterd/event_log.h"
+#include "daemon/detect/verdict.h"
 #include "ipc/socket/control_socket.h"
 
 static double number(const json_t *object, const char *key)

@@ -2,48 +2,53 @@
 
 #include "rcsa/base/units.h"
 
-/* Ratios of power. */
+/* These are ratios of power. */
 #define ENTRY_JUMP 5.0
-#define FAR_BELOW 100.0 /* a cut is its idle spindle, at most */
+#define FAR_BELOW 100.0 /* Harmonics this far below a cut's are taken as idle. */
 #define ABOVE_IDLE 3.0
-#define ABOVE_BACKGROUND 5.0 /* a line that has grown this much is no longer what it was */
-#define TOOTH_SHARE 0.6      /* of the harmonics' power, in a cut */
-#define OVER_WHINES 0.5      /* of the tooth harmonics over the lines off all harmonics */
+#define ABOVE_BACKGROUND 5.0 /* A peak that has grown this much is no longer background. */
+#define TOOTH_SHARE 0.6      /* In a cut, the teeth have this share of the harmonics. */
+#define OVER_WHINES 0.5      /* Tooth harmonics need this ratio to the asynchronous peaks. */
 #define FAR_OVER_WHINES 2.0
-#define HEARD_SHARE 0.2     /* of the whole sound: with no entry heard, a fainter comb is no cut */
-#define IMPACT_SHARE 0.7    /* of the harmonics, above HUM_ORDERS */
-#define IMPACT_LINE 0.01F   /* of the strongest harmonic, for another to count */
-#define RINGING 10.0        /* a higher tooth harmonic over all other harmonics together */
-#define RINGING_FIRST 100.0 /* the first is the strongest in most cuts anyway */
+#define HARMONIC_SHARE 0.2  /* With no entry, the harmonics need this share of the sound. */
+#define IMPACT_SHARE 0.7    /* Impacts put this share of the harmonics above HUM_ORDERS. */
+#define IMPACT_LINE 0.01F   /* A harmonic counts from this share of the strongest. */
+#define RINGING 10.0        /* A tooth harmonic rings at this ratio to all the others. */
+#define RINGING_FIRST 100.0 /* The first needs more, as it is the strongest in most cuts. */
 
-#define HUM_ORDERS 3 /* hold most of an idle spindle's unbalance and misalignment */
+#define HUM_ORDERS 3 /* These orders hold most of an idle spindle's unbalance and misalignment. */
 #define IMPACT_LINES 4
-#define HUM 2.0F /* an idle harmonic may be this much stronger in the cut */
+#define HUM 2.0F /* An idle harmonic may be this much stronger in the cut. */
 
-#define IDLE_SMOOTHING 0.05 /* each frame: about a second */
-#define SMOOTHING 0.3F      /* of the harmonics, each frame */
-#define SILENCE 1e-30F      /* keeps them out of denormals */
-#define WINDOWS_TO_COUNT 5  /* in a row with one guess at the teeth */
-#define WINDOWS_TO_CHANGE 2 /* in a row */
-#define LOUD_LINES 6        /* make up most of a jump */
-#define NEARBY 0.01         /* of a frequency */
-#define SAME_SPEED 0.03
-#define SAME_IDLE_SPEED 0.4    /* an override keeps the idle sound comparable; a new tool may not */
-#define BACKGROUND_DRIFT 0.003 /* of a motor's pitch */
+#define IDLE_SMOOTHING 0.05 /* This weight for each window averages over about a second. */
+#define SMOOTHING 0.3F      /* Each window has this weight in the smoothed harmonics. */
+#define SILENCE 1e-30F      /* This keeps them out of denormals. */
+#define WINDOWS_TO_COUNT 5  /* A tooth count is accepted after this many windows in a row. */
+#define WINDOWS_TO_CHANGE 2 /* A state changes after this many windows in a row. */
+#define LOUD_LINES 6        /* This many peaks make up most of a jump. */
+#define NEARBY 0.01         /* A peak may drift by this share of its frequency. */
+/* A jump across a larger relative change of speed is no entry. */
+#define ENTRY_SPEED_TOLERANCE 0.03
+/* The idle sound stays comparable within this share of the speed, as under an override. */
+#define IDLE_SPEED_TOLERANCE 0.4
+#define BACKGROUND_DRIFT 0.003 /* A motor's frequency drifts by this share. */
 
-/* What `before` had where the frame has its harmonics: a line that drifts onto one is no entry. */
+/*
+ * Returns the power that `before` had where `window` has its harmonics, because a peak that drifts
+ * onto a harmonic is no entry.
+ */
 static double power_before(const struct spectral_peaks *before, const struct window *window)
 {
 	double power = 0;
 
-	for (const struct spectral_peak *old = before->peak; old < before->peak + before->count;
+	for (const struct spectral_peak *old = before->at; old < before->at + before->count;
 	     old++) {
 		double reach = before->bin_hz + NEARBY * old->hz;
 		bool near = fabs(remainder(old->hz, window->spindle_hz)) < before->bin_hz / 2;
 
 		for (size_t i = 0; !near && i < window->peaks.count && i < LOUD_LINES; i++)
 			near = window->origin[i] == ORIGIN_SPINDLE &&
-			       fabs(window->peaks.peak[i].hz - old->hz) < reach;
+			       fabs(window->peaks.at[i].hz - old->hz) < reach;
 		power += near ? old->power : 0;
 	}
 	return power;
@@ -66,7 +71,7 @@ static int guess_teeth(struct in_cut *in_cut)
 }
 
 /* Chatter has lines of its own between the tooth harmonics, so the count is kept through it. */
-static void hear_teeth(struct in_cut *in_cut, const struct window *window, bool chatter)
+static void update_teeth(struct in_cut *in_cut, const struct window *window, bool chatter)
 {
 	int guess = window->teeth ? window->teeth : chatter ? in_cut->guess : guess_teeth(in_cut);
 
@@ -105,11 +110,11 @@ static bool sounds_like_impacts(const struct order_spectrum *orders)
 	return lines >= IMPACT_LINES && orders->total - hum > IMPACT_SHARE * orders->total;
 }
 
-/* For when the idle spindle has not been heard. */
+/* This test serves while the idle spindle's sound is unknown. */
 static bool sounds_like_cut(const struct in_cut *in_cut, const struct window *window)
 {
 	return in_cut->idle.spindle_hz == 0 &&
-	       in_cut->orders.total > HEARD_SHARE * window->peaks.power &&
+	       in_cut->orders.total > HARMONIC_SHARE * window->peaks.power &&
 	       (sounds_like_teeth(in_cut, window, OVER_WHINES) ||
 		sounds_like_impacts(&in_cut->orders));
 }
@@ -133,13 +138,13 @@ const struct past *in_cut_before(const struct in_cut *in_cut)
 	return &in_cut->past[in_cut->windows % IN_CUT_WINDOWS];
 }
 
-static void listen_for_entry(struct in_cut *in_cut, const struct window *window)
+static void detect_entry(struct in_cut *in_cut, const struct window *window)
 {
 	const struct past *before = in_cut_before(in_cut);
 	double before_hz = before ? before->orders.spindle_hz : 0, before_power;
 
 	if (!before || before->suspicious ||
-	    (before_hz > 0 && fabs(before_hz / window->spindle_hz - 1) > SAME_SPEED))
+	    (before_hz > 0 && fabs(before_hz / window->spindle_hz - 1) > ENTRY_SPEED_TOLERANCE))
 		return;
 	if (!in_cut->cutting && before_hz > 0)
 		in_cut->usual_idle += IDLE_SMOOTHING * (before->orders.total - in_cut->usual_idle);
@@ -153,30 +158,30 @@ static void listen_for_entry(struct in_cut *in_cut, const struct window *window)
 	in_cut->loudest = 0;
 	if (in_cut->idle.spindle_hz > 0 &&
 	    before_power > ENTRY_JUMP * ABOVE_IDLE * in_cut->idle.total)
-		return; /* that was a lighter cut */
+		return; /* The earlier window held a lighter cut. */
 	in_cut->idle = before->orders;
-	/* Where the idle spindle was hardly heard, anything far below the cut is idle. */
+	/* If the idle spindle was barely audible, anything far below the cut is idle. */
 	in_cut->idle.total =
 		fmax(fmax(before_power, in_cut->usual_idle), in_cut->orders.total / FAR_BELOW);
 }
 
-static void debounce(bool *belief, int *doubts, bool heard)
+static void debounce(bool *state, int *counter, bool input)
 {
-	*doubts = heard == *belief ? 0 : *doubts + 1;
-	if (*doubts >= WINDOWS_TO_CHANGE) {
-		*belief = heard;
-		*doubts = 0;
+	*counter = input == *state ? 0 : *counter + 1;
+	if (*counter >= WINDOWS_TO_CHANGE) {
+		*state = input;
+		*counter = 0;
 	}
 }
 
-static void judge(struct in_cut *in_cut, const struct window *window, bool chatter)
+static void update_state(struct in_cut *in_cut, const struct window *window, bool chatter)
 {
 	bool above_idle;
 
-	if (fabs(in_cut->idle.spindle_hz / window->spindle_hz - 1) > SAME_IDLE_SPEED)
+	if (fabs(in_cut->idle.spindle_hz / window->spindle_hz - 1) > IDLE_SPEED_TOLERANCE)
 		in_cut->idle = (struct order_spectrum){ 0 };
-	listen_for_entry(in_cut, window);
-	hear_teeth(in_cut, window, chatter);
+	detect_entry(in_cut, window);
+	update_teeth(in_cut, window, chatter);
 	above_idle = in_cut->idle.spindle_hz > 0 &&
 		     in_cut->orders.total > ABOVE_IDLE * in_cut->idle.total;
 	in_cut->loudest = chatter ? 0 : fmax(in_cut->loudest, in_cut->orders.total);
@@ -196,7 +201,7 @@ void in_cut_update(struct in_cut *in_cut, const struct window *window, bool chat
 
 	order_spectrum_read(&in_cut->orders, window);
 	if (window->spindle_hz > 0)
-		judge(in_cut, window, chatter);
+		update_state(in_cut, window, chatter);
 	in_cut->past[oldest].peaks = window->peaks;
 	in_cut->past[oldest].orders = in_cut->orders;
 	in_cut->past[oldest].suspicious = chatter || suspicious;
@@ -209,12 +214,12 @@ void in_cut_mark_background(struct in_cut *in_cut, struct window *window)
 	double bin_hz = fmax(window->peaks.bin_hz, background->bin_hz);
 
 	for (size_t i = 0; i < window->peaks.count; i++) {
-		const struct spectral_peak *peak = &window->peaks.peak[i];
+		const struct spectral_peak *peak = &window->peaks.at[i];
 		double reach = bin_hz / 2 + BACKGROUND_DRIFT * peak->hz;
 
 		for (size_t j = 0; window->origin[i] == ORIGIN_UNKNOWN && j < background->count;
 		     j++) {
-			struct spectral_peak *old = &background->peak[j];
+			struct spectral_peak *old = &background->at[j];
 
 			if (fabs(old->hz - peak->hz) >= reach)
 				continue;

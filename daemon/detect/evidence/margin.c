@@ -2,20 +2,21 @@
 
 #include "rcsa/base/units.h"
 
-#define SETTLING_WINDOWS                                                                           \
-	8 /* pass before the average starts: they hold the entry, or dying chatter */
-#define FEWEST_WINDOWS 12 /* three whole windows */
+/* The first windows are skipped: they hold the entry, or dying chatter. */
+#define SETTLING_WINDOWS 8
+#define FEWEST_WINDOWS 12 /* With their overlap, these span three window lengths. */
 #define AVERAGED_WINDOWS 40
 #define WINDOWS_BETWEEN_ESTIMATES 4
-#define SAME_SPEED 0.005
-#define HARMONIC_BINS 2.5  /* each side of a harmonic are its own */
-#define LOWEST_HZ 200.0    /* below it is the shop's rumble */
-#define SKIRT_BINS 3       /* from its peak, a pure tone has all but gone */
-#define OWN_WIDTH_BINS 3.0 /* of a pure tone, once smoothed */
-#define LEAST_SHARE 0.01   /* as 0 means unknown */
-#define HUMP_REACH 0.06    /* of its frequency: twice the half-width of a mode in air */
-#define HUMP 6.0           /* least power of the hump over the valleys beside it */
-#define USUAL_DAMPING 0.03 /* of a tool in its holder, which the sound does not tell */
+/* The average restarts if speed or bin width changes by this share. */
+#define AVERAGING_TOLERANCE 0.005
+#define HARMONIC_BINS 2.5  /* A harmonic covers this many bins on each side. */
+#define LOWEST_HZ 200.0    /* The shop's rumble lies below this. */
+#define SKIRT_BINS 3       /* A pure tone has all but gone this far from its peak. */
+#define OWN_WIDTH_BINS 3.0 /* A smoothed pure tone is this wide. */
+#define LEAST_SHARE 0.01   /* An estimate is at least this, as 0 means unknown. */
+#define HUMP_REACH 0.06    /* This share of the frequency is twice a free mode's half-width. */
+#define HUMP 6.0           /* A hump has this many times the power of the valleys beside it. */
+#define USUAL_DAMPING 0.03 /* The sound does not tell the damping ratio, so this is assumed. */
 
 void margin_forget(struct margin *margin)
 {
@@ -49,8 +50,8 @@ static void average_in(struct margin *margin, const struct window *window, const
 		power[bin] = spectrum[bin];
 	for (size_t i = 0; i < window->peaks.count; i++)
 		if (window->origin[i] != ORIGIN_UNKNOWN)
-			bridge(margin, power, window->peaks.peak[i].hz);
-	/* Each frame has the same say, so that a knock does not outlast its time. */
+			bridge(margin, power, window->peaks.at[i].hz);
+	/* Each window is normalised, so that a knock does not dominate the average. */
 	for (size_t bin = 0; bin < margin->bins; bin++)
 		total += power[bin];
 	for (size_t bin = 0; bin < margin->bins; bin++)
@@ -66,14 +67,14 @@ static double mean_power(const struct margin *margin, size_t centre, size_t reac
 	return sum / (double)(2 * reach + 1);
 }
 
-/* How far to each side of `bin` its hump is summed: short of the next, a tooth frequency away. */
+/* Returns how many bins on each side belong to a hump. The next is a tooth frequency away. */
 static size_t reach_at(const struct margin *margin, size_t bin, double tooth_hz)
 {
 	return (size_t)clamp(HUMP_REACH * (double)bin, 0, tooth_hz / margin->bin_hz / 2) +
 	       (size_t)2 * SKIRT_BINS;
 }
 
-/* The highest hump, judged by its skirts: a pump's pure tone has none. 0 if there is no room. */
+/* Returns the bin of the hump with the highest skirts, which a pure tone lacks, or 0. */
 static size_t find_hump(const struct margin *margin, double tooth_hz)
 {
 	size_t best = 0;
@@ -119,8 +120,8 @@ static double estimate(const struct margin *margin, double tooth_hz)
 void margin_update(struct margin *margin, const struct window *window, const float *power,
 		   size_t bins, int teeth)
 {
-	if (fabs(margin->spindle_hz / window->spindle_hz - 1) > SAME_SPEED ||
-	    fabs(margin->bin_hz / window->peaks.bin_hz - 1) > SAME_SPEED)
+	if (fabs(margin->spindle_hz / window->spindle_hz - 1) > AVERAGING_TOLERANCE ||
+	    fabs(margin->bin_hz / window->peaks.bin_hz - 1) > AVERAGING_TOLERANCE)
 		margin_forget(margin);
 	if (margin->windows++ == 0) {
 		margin->spindle_hz = window->spindle_hz;

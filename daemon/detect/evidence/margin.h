@@ -12,20 +12,20 @@
 
 #define MARGIN_BINS 4096
 
-/* All zeros has heard nothing. */
+/* All zeros is the initial state. */
 struct margin {
-	double limit_share; /* 0 if unknown */
+	double limit_share; /* This is the depth over its limit, or 0 if unknown. */
 
 	double bin_hz, spindle_hz;
 	size_t windows, bins;
 	float power[MARGIN_BINS];
 };
 
-/* For each medium frame of a stable cut, with its spectrum. `teeth` is 0 if unknown. */
+/* Call this for each medium window of a stable cut, with its spectrum. `teeth` may be 0. */
 void margin_update(struct margin *margin, const struct window *window, const float *power,
 		   size_t bins, int teeth);
 
-/* For any other medium frame. */
+/* Call this for any other medium window. */
 void margin_forget(struct margin *margin);
 
 #endif

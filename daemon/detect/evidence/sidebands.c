@@ -2,44 +2,51 @@
 
 #include "rcsa/base/units.h"
 
-#define CANDIDATES 12       /* the strongest other lines are heard */
-#define SPACING_MAX 8       /* tried when the tooth count is not given */
-#define COST_OF_SPACING 0.7 /* for each tooth past four: such tools are rarer */
-#define FAINTEST 1e-5       /* of the head's power; the microphone's own distortion lies below */
-#define PEER 0.1            /* a line with this much of the head's power has to be accounted for */
+#define CANDIDATES 12       /* This many of the strongest other peaks are examined. */
+#define SPACING_MAX 8       /* Spacings up to this are tried when no tooth count is stated. */
+#define COST_OF_SPACING 0.7 /* Each tooth past four costs this, as such tools are rarer. */
+#define FAINTEST 1e-5       /* The microphone's distortion lies below this share of the carrier. */
+/* A peak with this share of the carrier's power is a peer, and must be explained. */
+#define PEER 0.1
 
-/* How the other lines divide when there is chatter. */
+/* These are the prior shares of each kind of peak when there is chatter. */
 #define SHARE_SIDEBAND 0.3
-#define SHARE_OVERTONE 0.06      /* each of the mirror and the orders 2, -2, 3 and -3 */
-#define SHARE_LOUD_OVERTONE 0.02 /* the same for a peer: overtones are seldom so loud */
-#define SHARE_RUNOUT 0.3         /* of either, at the spindle's spacing and not the teeth's */
+#define SHARE_OVERTONE 0.06      /* The multiples -1, 2, -2, 3 and -3 each have this share. */
+#define SHARE_LOUD_OVERTONE 0.02 /* A peer has less, as overtones are seldom so loud. */
+#define SHARE_RUNOUT 0.3         /* This share is spaced by the spindle, not the teeth. */
 #define SHARE_UNRELATED 0.7
 #define SHARE_UNRELATED_PEER 0.3
 
-/* A member is this much likelier far from the head, and more within a few tooth frequencies. */
+/* These scale a sideband's likelihood far from the carrier, and within CROWD_TEETH of it. */
 #define FAR_CROWDING 0.4
 #define NEAR_CROWDING 2.5
 #define CROWD_TEETH 2.5
 
-#define LOWEST_SOURCE 0.45       /* of the loudest member: it may be the second overtone, no more */
-#define OVERTONES_OF_CHATTER 2.5 /* evidence that mere modulation cannot give */
-#define PARTS_MAX 6           /* of the tooth frequency; chatter hardly locks to finer fractions */
-#define LOWEST_SERIES_HZ 45.0 /* the mains, or a deep voice */
-#define SPEED_ERROR_SHARE 0.7 /* of the evidence, if another speed explains the lines as well */
-#define SMALL_SPEED_ERROR_SHARE 0.35 /* the same if that speed is within NEARLY of the one heard   \
-				      */
+#define LOWEST_SOURCE 0.45 /* The carrier may be at twice the tool's frequency, but no higher. */
+#define OVERTONES_OF_CHATTER 2.5 /* Mere modulation cannot give this much evidence. */
+#define PARTS_MAX 6           /* Chatter hardly locks to finer fractions of the tooth frequency. */
+#define LOWEST_SERIES_HZ 45.0 /* The mains and a deep voice lie above this. */
+
+/*
+ * Sidebands are vetoed if the harmonics of another speed earn this share of their evidence. Less is
+ * enough if the relative error in speed is under NEARLY, or with a tach under ENTRY_SAG.
+ */
+#define SPEED_ERROR_SHARE 0.7
+#define SMALL_SPEED_ERROR_SHARE 0.35
 #define NEARLY 0.002
-#define ENTRY_SPEED_ERROR_SHARE 0.5 /* and with a tach, if it is within ENTRY_SAG */
+#define ENTRY_SPEED_ERROR_SHARE 0.5
 #define ENTRY_SAG 0.005
+
 #define SERIES_TRIED 40
 #define SHARE_SERIES 0.5
 
 struct sideband_candidate {
 	const struct spectral_peak *peak;
-	double against; /* the evidence if nothing explains it */
-	int multiple;   /* it lies at this multiple of the head, plus `order` times the speed */
+	double against; /* This is the evidence if nothing explains the peak. */
+	/* The peak is at this multiple of the carrier, plus `order` times the speed. */
+	int multiple;
 	int order;
-	double ratio; /* of likelihoods for that, at the spindle's spacing */
+	double ratio; /* This is that match's likelihood ratio, at the spindle's spacing. */
 };
 
 static struct sideband_candidate match_sideband(const struct window *window,
@@ -69,7 +76,7 @@ static struct sideband_candidate match_sideband(const struct window *window,
 				: peer ? SHARE_LOUD_OVERTONE
 				       : SHARE_OVERTONE);
 
-		/* Anything loud has plain overtones: they are accounted for, but prove nothing. */
+		/* Anything loud has plain overtones, so they count neither for nor against. */
 		if (order == 0)
 			return (struct sideband_candidate){ .peak = peak,
 							    .multiple = multiples[i] };
@@ -82,7 +89,7 @@ static struct sideband_candidate match_sideband(const struct window *window,
 	return candidate;
 }
 
-/* Members crowd near the head, the nearest sidebands most of all. */
+/* Sidebands are likeliest near the carrier. */
 static double crowding(const struct sideband_candidate *candidate,
 		       const struct spectral_peak *carrier, double tooth_hz)
 {
@@ -124,11 +131,11 @@ static struct sideband_score weigh(const struct window *window,
 		if (each->multiple * each->multiple > 1)
 			sidebands.overtones += fit;
 	}
-	sidebands.source = (size_t)(source - window->peaks.peak);
+	sidebands.source = (size_t)(source - window->peaks.at);
 	return sidebands;
 }
 
-/* The evidence that the witnesses are harmonics of one source, with the head the `rank`th. */
+/* Returns the evidence that the peaks are one harmonic series, with the carrier the `rank`th. */
 static double series_evidence(const struct sideband_candidate *candidate, size_t count,
 			      const struct spectral_peak *carrier, int rank)
 {
@@ -151,7 +158,7 @@ static double series_evidence(const struct sideband_candidate *candidate, size_t
 
 /*
  * Chatter often locks to a simple fraction of the tooth frequency, and is then a harmonic series
- * itself. Such a series is no rival.
+ * itself. Such a series is no evidence against it.
  */
 static bool divides_teeth(const struct window *window, const struct spectral_peak *carrier,
 			  int rank, int spacing)
@@ -181,23 +188,22 @@ static bool is_modulation(const struct window *window, const struct spectral_pea
 {
 	const struct spectral_peaks *peaks = &window->peaks;
 
-	for (size_t i = 0; peaks->peak[i].power > carrier->power; i++) {
-		double mirror_hz = 2 * peaks->peak[i].hz - carrier->hz;
+	for (size_t i = 0; peaks->at[i].power > carrier->power; i++) {
+		double mirror_hz = 2 * peaks->at[i].hz - carrier->hz;
 
 		if (window->origin[i] != ORIGIN_SPINDLE)
 			continue;
-		for (size_t j = 0; j < peaks->count && peaks->peak[j].power > carrier->power / 4;
-		     j++)
-			if (fabs(peaks->peak[j].hz - mirror_hz) < peaks->bin_hz / 2)
+		for (size_t j = 0; j < peaks->count && peaks->at[j].power > carrier->power / 4; j++)
+			if (fabs(peaks->at[j].hz - mirror_hz) < peaks->bin_hz / 2)
 				return true;
 	}
 	return false;
 }
 
 /*
- * With a speed that is a little off, high harmonics pass for a family. A speed from the sound may
- * be so at any time. At an entry a tach's is too: the sound is all in the window's last moments,
- * when the spindle has sagged and the tool rings.
+ * If the speed is a little off, high harmonics look like a carrier with sidebands. A speed from the
+ * sound may be off at any time. A tach's is off at an entry, because the sound is all in the
+ * window's last moments, when the spindle has sagged and the tool rings.
  */
 static bool is_speed_error(const struct window *window, const struct sideband_candidate *candidate,
 			   size_t count, const struct spectral_peak *carrier, double evidence,
@@ -219,15 +225,15 @@ struct sideband_score sideband_score_of(const struct window *window, size_t carr
 					bool cutting)
 {
 	const struct spectral_peaks *peaks = &window->peaks;
-	const struct spectral_peak *carrier = &peaks->peak[carrier_index];
+	const struct spectral_peak *carrier = &peaks->at[carrier_index];
 	struct sideband_candidate candidate[CANDIDATES];
 	struct sideband_score best;
 	size_t count = 0;
 
 	for (size_t i = 0; i < peaks->count && count < CANDIDATES; i++)
 		if (i != carrier_index && window->origin[i] == ORIGIN_UNKNOWN &&
-		    peaks->peak[i].power > FAINTEST * carrier->power)
-			candidate[count++] = match_sideband(window, carrier, &peaks->peak[i]);
+		    peaks->at[i].power > FAINTEST * carrier->power)
+			candidate[count++] = match_sideband(window, carrier, &peaks->at[i]);
 
 	best = weigh(window, candidate, count, carrier, window->teeth ? window->teeth : 1);
 	for (int spacing = 2; !window->teeth && spacing <= SPACING_MAX; spacing++) {

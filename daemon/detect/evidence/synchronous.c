@@ -1,27 +1,39 @@
 #include "daemon/detect/evidence/synchronous.h"
 
-#include "daemon/detect/evidence/overtones.h"
-
-/* Ratios of power. */
-#define STEADY 1.25    /* from one medium frame to the next */
-#define ABOVE_IDLE 2.0 /* of the tooth harmonics, in a cut */
-#define GROWTH 16.0    /* of the line itself: more than a deeper cut usually gives */
+/* These are ratios of power. */
+#define STEADY 1.25    /* A steady cut changes by less between medium windows. */
+#define ABOVE_IDLE 2.0 /* A cut lifts the tooth harmonics by this much. */
+#define GROWTH 16.0    /* The peak must grow by this, which a deeper cut seldom gives. */
 #define SIDEBAND_GROWTH 8.0
-#define DEEPER 1.4    /* the tooth harmonics grow too, which they do not for a beeper */
-#define NEW_CUT 50.0  /* if they grow so much, the tool was not in the cut before */
-#define SAME_CUT 0.25 /* least growth of its strongest harmonic, over that of them all */
-#define UNHEARD 3e-3  /* of the strongest harmonic: an absent one may have been as strong */
+#define DEEPER 1.4        /* The tooth harmonics must grow too, which they do not for a beeper. */
+#define NEW_CUT 50.0      /* If they grow by this much, the tool was not in the cut before. */
+#define SAME_CUT 0.25     /* The strongest of them must grow by this share of their growth. */
+#define ABSENT_SHARE 3e-3 /* An absent harmonic may have had this share of the strongest. */
 #define LEAST_SNR 300.0
 
-#define SMOOTHING 0.3F /* each frame: a faint harmonic comes and goes */
+#define SMOOTHING 0.3F /* Each window has this weight, as a faint harmonic comes and goes. */
 #define STEADY_WINDOWS 3
-#define SAME_SPEED 0.01 /* beyond it, another harmonic may have come into resonance */
+/* Beyond this share of the speed, another harmonic may come into resonance. */
+#define BASELINE_SPEED_TOLERANCE 0.01
+
+/* These ratios of power belong to the test for overtones. */
+#define LEAST_SECOND 0.01F  /* A microphone's distortion gives less than this share of the peak. */
+#define LEAST_AUDIBLE 1e-3F /* The third overtone and the sidebands need this share. */
+#define LEAST_SHARE 0.25    /* The peak needs this share of all the harmonics. */
+#define STANDING_OUT 2.0F   /* An overtone exceeds all within a tooth frequency by this. */
+/* Multiples of half the teeth need this share, as runout fills all orders. */
+#define BEYOND_RUNOUT 0.95
+
+#define TEETH_TRIED 8 /* Counts up to this are tried when none is stated. */
+/* A lower multiple of half the teeth may be the tooth frequency itself. */
+#define LOWEST_MULTIPLE 5
+#define FEWEST_TEETH 4 /* With two teeth, runout fills every order that period-2 does. */
 
 /* Runout near a period-2 limit outgrows the teeth as well, but only by so much. */
 static const struct rule {
-	int windows;      /* in a row; more than one knock can fill */
-	double size;      /* least power of the line, over that of the tooth harmonics */
-	double outgrowth; /* least growth of that ratio */
+	int windows;      /* One knock cannot fill this many windows in a row. */
+	double size;      /* The peak needs this ratio to the tooth harmonics' power. */
+	double outgrowth; /* That ratio must have grown by this factor. */
 } rules[SPANS] = {
 	[SPAN_BRIEF] = { 5, 1, 4 },
 	[SPAN_MEDIUM] = { 4, 0.03, 6 },
@@ -29,11 +41,10 @@ static const struct rule {
 
 static bool same_speed(const struct order_spectrum *orders, double spindle_hz)
 {
-	return fabs(orders->spindle_hz - spindle_hz) < SAME_SPEED * spindle_hz;
+	return fabs(orders->spindle_hz - spindle_hz) < BASELINE_SPEED_TOLERANCE * spindle_hz;
 }
 
-/* The shop's noise can lift an idle spindle's harmonics, but not those of the teeth in particular.
- */
+/* The shop's noise can lift an idle spindle's harmonics, but does not favour the teeth's. */
 static bool has_cutting_teeth(const struct in_cut *in_cut)
 {
 	int teeth = in_cut->guess ? in_cut->guess : 2;
@@ -75,10 +86,10 @@ static double growth(const struct order_spectrum *now, const struct order_spectr
 		     int order)
 {
 	return now->power[order] /
-	       fmax(baseline->power[order], UNHEARD * baseline->power[baseline->strongest]);
+	       fmax(baseline->power[order], ABSENT_SHARE * baseline->power[baseline->strongest]);
 }
 
-/* Whether a line a whole number of teeth away, or from its mirror image, has grown with it. */
+/* Returns whether a tooth sideband of the peak, or of its mirror image, has grown with it. */
 static bool has_sideband(const struct order_spectrum *now, const struct order_spectrum *baseline,
 			 int order, int teeth)
 {
@@ -89,15 +100,15 @@ static bool has_sideband(const struct order_spectrum *now, const struct order_sp
 	return false;
 }
 
-/* Period-2 chatter halves the count that is heard. Any other count shows the guess to be wrong. */
+/* Period-2 chatter halves the estimated count. Any other count shows the guess to be wrong. */
 static bool fits_count(const struct order_spectrum *now, int teeth)
 {
-	int heard = order_spectrum_teeth(now);
+	int estimated = order_spectrum_teeth(now);
 
-	return heard == 0 || teeth % heard == 0;
+	return estimated == 0 || teeth % estimated == 0;
 }
 
-/* The order of the chatter, or 0. */
+/* Returns the order of a peak that has outgrown the tooth harmonics, or 0. */
 static int outgrown_order(const struct synchronous *synchronous, const struct window *window,
 			  const struct order_spectrum *now, double sensitivity)
 {
@@ -124,8 +135,47 @@ static int outgrown_order(const struct synchronous *synchronous, const struct wi
 	return 0;
 }
 
-static int suspect_order(const struct synchronous *synchronous, const struct window *window,
-			 double sensitivity)
+static bool stands_out(const struct order_spectrum *orders, int order, int teeth, float least)
+{
+	for (int other = order - teeth; other <= order + teeth; other++)
+		if (other != order && STANDING_OUT * orders->power[other] > orders->power[order])
+			return false;
+	return orders->power[order] > least;
+}
+
+static bool is_period_two(const struct order_spectrum *orders, int teeth)
+{
+	int order = orders->strongest, half = teeth / 2;
+	float line = orders->power[order];
+
+	if (order % teeth != half || order < LOWEST_MULTIPLE * half ||
+	    3 * order + teeth >= SPECTRUM_ORDERS || line < LEAST_SHARE * orders->total ||
+	    order_spectrum_tooth_power(orders, half) < BEYOND_RUNOUT * orders->total)
+		return false;
+	/* A pump or a gear on this harmonic has overtones too, but no sidebands. */
+	return fminf(orders->power[order - teeth], orders->power[order + teeth]) >
+		       LEAST_AUDIBLE * line &&
+	       stands_out(orders, 2 * order, teeth, LEAST_SECOND * line) &&
+	       stands_out(orders, 3 * order, teeth, LEAST_AUDIBLE * line);
+}
+
+/*
+ * Returns the order of period-2 chatter that was there from the start of the cut, or 0.
+ *
+ * A stable cut is linear: the tool rings at the harmonic nearest its mode, and the harmonics at
+ * twice and three times that frequency are no louder than their neighbours. Chatter lifts the teeth
+ * out of the cut, which gives its peak overtones of its own. `teeth` is the stated count, or 0.
+ */
+static int order_with_overtones(const struct order_spectrum *orders, int teeth)
+{
+	for (int tried = FEWEST_TEETH; tried <= (teeth ? teeth : TEETH_TRIED); tried += 2)
+		if ((!teeth || tried == teeth) && is_period_two(orders, tried))
+			return orders->strongest;
+	return 0;
+}
+
+static int candidate_order(const struct synchronous *synchronous, const struct window *window,
+			   double sensitivity)
 {
 	struct order_spectrum now;
 	int order = 0;
@@ -137,7 +187,7 @@ static int suspect_order(const struct synchronous *synchronous, const struct win
 		order = outgrown_order(synchronous, window, &now, sensitivity);
 	}
 	if (!order && window->span == SPAN_MEDIUM && !window->clipped)
-		order = overtones_chatter_order(&synchronous->recent, window->teeth);
+		order = order_with_overtones(&synchronous->recent, window->teeth);
 	return order;
 }
 
@@ -146,10 +196,10 @@ const struct spectral_peak *synchronous_classify(struct synchronous *synchronous
 {
 	const struct rule *rule = &rules[window->span];
 	int *windows = &synchronous->chatter_windows[window->span];
-	int order = suspect_order(synchronous, window, sensitivity);
+	int order = candidate_order(synchronous, window, sensitivity);
 
 	for (size_t i = 0; order && i < window->peaks.count; i++) {
-		const struct spectral_peak *peak = &window->peaks.peak[i];
+		const struct spectral_peak *peak = &window->peaks.at[i];
 
 		if (window_order(window, peak->hz) != order || peak->snr < LEAST_SNR)
 			continue;

@@ -2,22 +2,20 @@
 
 #include <string.h>
 
-#include "daemon/detect/evidence/features.h"
-
-#define LOWEST_HZ 80.0   /* a microphone hears little of a structure below this */
-#define LEAST_SNR 50.0   /* below it, no sideband could be heard */
-#define LEAST_SIZE 0.005 /* of the harmonics' power */
+#define LOWEST_HZ 80.0   /* A microphone picks up little of a structure below this. */
+#define LEAST_SNR 50.0   /* A weaker peak's sidebands would be lost in the noise. */
+#define LEAST_SIZE 0.005 /* A peak needs this share of the harmonics' power. */
 #define SOME_EVIDENCE 3.0
-#define ARRIVAL 10.0 /* growth in power that makes a line new */
+#define ARRIVAL 10.0 /* A peak whose power grows by this factor is new. */
 
-/* A line holds its pitch if it moves no more than this from frame to frame. */
+/* A peak continues a track if it moves by no more than the sum of these between windows. */
 #define SAME_LINE_BINS 0.6
 #define SAME_LINE_SHARE 0.004
 
 static struct observation observe(const struct window *window, size_t index, double harmonic_power,
 				  const struct in_cut *in_cut)
 {
-	const struct spectral_peak *peak = &window->peaks.peak[index];
+	const struct spectral_peak *peak = &window->peaks.at[index];
 	struct sideband_score sidebands = sideband_score_of(window, index, in_cut->cutting);
 
 	return (struct observation){
@@ -32,8 +30,8 @@ static struct observation observe(const struct window *window, size_t index, dou
 	};
 }
 
-/* Gives `suspect` the record of whichever earlier one was at its frequency. */
-static void recall(struct peak_track *track, const struct track_set *earlier, double bin_hz)
+/* Gives `track` the history of whichever earlier track was at its frequency. */
+static void continue_track(struct peak_track *track, const struct track_set *earlier, double bin_hz)
 {
 	double hz = track->observation[0].peak.hz;
 
@@ -55,16 +53,16 @@ static void recall(struct peak_track *track, const struct track_set *earlier, do
 	}
 }
 
-/* Chatter starts when the cut gets heavier, which the next machine's has no reason to wait for. */
+/* Chatter starts when this cut gets heavier; a neighbouring machine's starts at any time. */
 static void note_arrival(struct peak_track *track, const struct past *before, double harmonic_power)
 {
 	const struct spectral_peak *peak = &track->observation[0].peak;
 	double noise = peak->power / peak->snr, was = 0;
 
 	for (size_t i = 0; i < before->peaks.count && was == 0; i++)
-		if (fabs(before->peaks.peak[i].hz - peak->hz) <
+		if (fabs(before->peaks.at[i].hz - peak->hz) <
 		    before->peaks.bin_hz + SAME_LINE_SHARE * peak->hz)
-			was = before->peaks.peak[i].power;
+			was = before->peaks.at[i].power;
 	was = fmax(was, noise);
 	track->rise = fmax(track->rise, peak->power / was);
 	if (peak->power > ARRIVAL * was && before->orders.spindle_hz > 0)
@@ -72,18 +70,17 @@ static void note_arrival(struct peak_track *track, const struct past *before, do
 					      harmonic_power / fmax(before->orders.total, noise));
 }
 
-const struct spectral_peak *track_set_update(struct track_set *tracks, const struct window *window,
-					     const struct in_cut *in_cut, double sensitivity)
+void track_set_update(struct track_set *tracks, const struct window *window,
+		      const struct in_cut *in_cut)
 {
 	const struct past *before = in_cut_before(in_cut);
 	const struct track_set earlier = *tracks;
-	const struct spectral_peak *chatter = NULL;
 	double harmonic = window_power(window, ORIGIN_SPINDLE);
 	size_t count = 0;
 
 	for (size_t i = 0; window->spindle_hz > 0 && i < window->peaks.count && count < PEAK_TRACKS;
 	     i++) {
-		const struct spectral_peak *peak = &window->peaks.peak[i];
+		const struct spectral_peak *peak = &window->peaks.at[i];
 		struct peak_track *track = &tracks->track[count];
 
 		if (window->origin[i] != ORIGIN_UNKNOWN || peak->hz < LOWEST_HZ ||
@@ -91,19 +88,18 @@ const struct spectral_peak *track_set_update(struct track_set *tracks, const str
 			continue;
 		count++;
 		track->observation[0] = observe(window, i, harmonic, in_cut);
-		/* If the strongest are harmonics after all, they are no witnesses for the others.
+		/*
+		 * If the strongest peak is a misplaced spindle harmonic, the weaker ones' sidebands
+		 * are too.
 		 */
 		track->observation[0].sidebands.forced |=
 			tracks->track[0].observation[0].sidebands.forced;
-		recall(track, &earlier, window->peaks.bin_hz);
+		continue_track(track, &earlier, window->peaks.bin_hz);
 		if (before)
 			note_arrival(track, before, harmonic);
-		if (!chatter && classify_track(track, window, sensitivity))
-			chatter = &window->peaks.peak[track->observation[0].sidebands.source];
 	}
 	for (; count < PEAK_TRACKS; count++)
 		tracks->track[count].count = 0;
-	return chatter;
 }
 
 bool track_set_is_suspicious(const struct track_set *tracks)

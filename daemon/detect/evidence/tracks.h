@@ -1,6 +1,6 @@
 /*
- * Follows the strongest lines off the harmonics from frame to frame, and keeps a record of each for
- * as long as it holds its pitch. points.h judges the record. Each span has its own line-up.
+ * Follows the strongest asynchronous peaks from window to window, for as long as each holds its
+ * frequency. Each span has its own set of tracks.
  */
 #ifndef DAEMON_DETECT_EVIDENCE_TRACKS_H
 #define DAEMON_DETECT_EVIDENCE_TRACKS_H
@@ -16,30 +16,31 @@ struct observation {
 	struct spectral_peak peak;
 	struct sideband_score sidebands;
 	double error_bins;
-	double size;  /* the family's power over that of the harmonics */
-	double share; /* and in all the rest */
+	double size;  /* This is the power of peak and sidebands over that of the harmonics. */
+	double share; /* They have this share of the asynchronous power. */
 	bool spaced_by_teeth;
-	bool idling; /* the harmonics are at the level known from out of the cut */
+	bool idling; /* The harmonics are at their out-of-cut level. */
 };
 
 struct peak_track {
-	double rise;            /* the most that its power has grown within a few windows */
-	double harmonic_growth; /* and that of the harmonics meanwhile */
+	double rise; /* The peak's power has grown by at most this factor within a few windows. */
+	/* The spindle harmonics grew by this factor as the peak appeared. */
+	double harmonic_growth;
 
 	size_t count;
-	struct observation observation[OBSERVATIONS]; /* in successive frames, the latest first */
+	struct observation observation[OBSERVATIONS]; /* The latest window comes first. */
 };
 
-/* All zeros has seen nothing. */
+/* All zeros is the initial state. The strongest track comes first; an unused one has no count. */
 struct track_set {
 	struct peak_track track[PEAK_TRACKS];
 };
 
-/* Returns the chatter's line, valid until the next call, or NULL. */
-const struct spectral_peak *track_set_update(struct track_set *tracks, const struct window *window,
-					     const struct in_cut *in_cut, double sensitivity);
+/* Call this for each window of the set's span. */
+void track_set_update(struct track_set *tracks, const struct window *window,
+		      const struct in_cut *in_cut);
 
-/* Whether the strongest line off the harmonics has lately had some family, and outweighs them. */
+/* Returns whether the strongest track has lately had sidebands and outweighed the harmonics. */
 bool track_set_is_suspicious(const struct track_set *tracks);
 
 #endif

@@ -2,17 +2,19 @@
 
 #include "rcsa/base/units.h"
 
-#define TEETH_HEARD_MAX 12
-#define TOOTH_SHARE 0.7 /* of the amplitudes; the rest is runout and the spindle's own hum */
-#define KEPT_SHARE 0.9  /* of what a count's divisor explains, for the count to be preferred */
-#define SILENCE 1e-30F  /* keeps a mean out of denormals */
-#define FAINTEST 1e-4F  /* of the strongest harmonic's power */
+#define TEETH_TRIED 12
+/* The teeth have this share of the amplitude; the rest is runout and hum. */
+#define TOOTH_SHARE 0.7
+/* A larger count wins if it explains this share of what a smaller one does. */
+#define KEPT_SHARE 0.9
+#define SILENCE 1e-30F /* This keeps a mean out of denormals. */
+#define FAINTEST 1e-4F /* A harmonic below this share of the strongest one's power is ignored. */
 
 void order_spectrum_read(struct order_spectrum *orders, const struct window *window)
 {
 	*orders = (struct order_spectrum){ .spindle_hz = window->spindle_hz };
 	for (size_t i = 0; i < window->peaks.count; i++) {
-		const struct spectral_peak *peak = &window->peaks.peak[i];
+		const struct spectral_peak *peak = &window->peaks.at[i];
 
 		if (window->origin[i] != ORIGIN_SPINDLE)
 			continue;
@@ -63,12 +65,12 @@ int order_spectrum_strongest_between(const struct order_spectrum *orders, int te
 
 int order_spectrum_teeth(const struct order_spectrum *orders)
 {
-	double amplitude[TEETH_HEARD_MAX + 1] = { 0 };
-	int lines[TEETH_HEARD_MAX + 1] = { 0 }, best = 0;
+	double amplitude[TEETH_TRIED + 1] = { 0 };
+	int lines[TEETH_TRIED + 1] = { 0 }, best = 0;
 	float faintest = FAINTEST * orders->power[orders->strongest];
 
 	for (int order = 1; order < SPECTRUM_ORDERS; order++) {
-		for (int teeth = 1; orders->power[order] > faintest && teeth <= TEETH_HEARD_MAX;
+		for (int teeth = 1; orders->power[order] > faintest && teeth <= TEETH_TRIED;
 		     teeth++) {
 			if (order % teeth == 0) {
 				amplitude[teeth] += sqrtf(orders->power[order]);
@@ -76,7 +78,7 @@ int order_spectrum_teeth(const struct order_spectrum *orders)
 			}
 		}
 	}
-	for (int teeth = 2; teeth <= TEETH_HEARD_MAX; teeth++)
+	for (int teeth = 2; teeth <= TEETH_TRIED; teeth++)
 		if (lines[teeth] >= 2 && amplitude[teeth] > TOOTH_SHARE * amplitude[1] &&
 		    (!best || amplitude[teeth] > KEPT_SHARE * amplitude[best]))
 			best = teeth;

@@ -9,16 +9,17 @@
 
 #include "rcsa/base/units.h"
 
-#define PLANS 7 /* one for each power of two from WINDOW_POINTS_MIN to WINDOW_POINTS_MAX */
+#define PLANS 7 /* Each power of two from WINDOW_POINTS_MIN to WINDOW_POINTS_MAX has a plan. */
 #define BINS_MAX (WINDOW_POINTS_MAX / 2 + 1)
-#define FLOOR_BINS 32 /* bins in which the noise is taken as level */
+#define FLOOR_BINS 32 /* The noise floor is taken as flat over this many bins. */
 
-#define LOWEST_BIN 3      /* below it, a peak meets its own negative frequency */
-#define LEAST_SNR 10.0F   /* noise alone passes this in about one bin of a thousand */
-#define DEEPEST_PEAK 1e-6 /* of the strongest; interpolation leaves traces below that */
-#define ERROR_BINS 0.7    /* the scatter of a frequency, times the root of its SNR */
+#define LOWEST_BIN 3    /* Below this bin, a peak meets its own negative frequency. */
+#define LEAST_SNR 10.0F /* Noise alone passes this ratio in about one bin of a thousand. */
+/* Interpolation leaves artefacts below this share of the strongest peak. */
+#define DEEPEST_PEAK 1e-6
+#define ERROR_BINS 0.7 /* A frequency scatters by this many bins over the root of its SNR. */
 #define LEAST_ERROR_BINS 0.015
-#define SILENCE 1e-24F /* power that keeps ratios finite and floats normal */
+#define SILENCE 1e-24F /* This power keeps ratios finite and floats normal. */
 
 struct peak_finder {
 	float *window;
@@ -82,7 +83,7 @@ static float norm(float complex z)
 	return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);
 }
 
-/* The Hann window, applied after the transform, where it is three taps and needs no table. */
+/* Applies the Hann window after the transform, where it is three taps and needs no table. */
 static float complex hann(const float complex *bin)
 {
 	return bin[0] - 0.5F * (bin[-1] + bin[1]);
@@ -102,10 +103,11 @@ static float geometric_mean(const float *power)
 	return mean;
 }
 
-/* The mean of the bins that hold no line: trimmed twice, from the geometric mean. */
+/* Returns the mean of the bins without a peak, trimmed twice from the geometric mean. */
 static float noise_floor(const float *power)
 {
-	const float trim = 3, kept_of_noise = 0.65F; /* what trimming leaves of an exponential */
+	/* Trimming leaves this share of the mean of an exponential distribution. */
+	const float trim = 3, kept_of_noise = 0.65F;
 	float level = geometric_mean(power);
 
 	for (int pass = 0; pass < 2; pass++) {
@@ -125,7 +127,7 @@ static float noise_floor(const float *power)
 	return level / kept_of_noise;
 }
 
-/* Linear between the centres of the blocks. */
+/* Interpolates linearly between the centres of the blocks. */
 static float floor_at(const struct peak_finder *finder, size_t bin)
 {
 	size_t last = finder->bins / FLOOR_BINS - 1;
@@ -152,11 +154,11 @@ static struct spectral_peak measure(const struct peak_finder *finder, size_t bin
 	double shift = clamp(crealf(offset), -0.6, 0.6);
 	double scalloping = 1 + square(shift) * (1.29 + 1.05 * square(shift));
 	double power = finder->power[bin] * scalloping;
-	double doubt = square(ERROR_BINS) * fmax(noise / power, misfit);
+	double variance = square(ERROR_BINS) * fmax(noise / power, misfit);
 
 	return (struct spectral_peak){
 		.hz = ((double)bin + shift) * bin_hz,
-		.error_hz = sqrt(doubt + square(LEAST_ERROR_BINS)) * bin_hz,
+		.error_hz = sqrt(variance + square(LEAST_ERROR_BINS)) * bin_hz,
 		.power = power,
 		.snr = power / noise,
 
@@ -169,11 +171,11 @@ static void insert_by_power(struct spectral_peaks *peaks, const struct spectral_
 
 	if (place < SPECTRAL_PEAKS_MAX)
 		peaks->count++;
-	else if (peak->power <= peaks->peak[--place].power)
+	else if (peak->power <= peaks->at[--place].power)
 		return;
-	for (; place > 0 && peaks->peak[place - 1].power < peak->power; place--)
-		peaks->peak[place] = peaks->peak[place - 1];
-	peaks->peak[place] = *peak;
+	for (; place > 0 && peaks->at[place - 1].power < peak->power; place--)
+		peaks->at[place] = peaks->at[place - 1];
+	peaks->at[place] = *peak;
 }
 
 static void find_peaks(const struct peak_finder *finder, struct spectral_peaks *peaks)
@@ -203,13 +205,13 @@ static void find_peaks(const struct peak_finder *finder, struct spectral_peaks *
 		}
 	}
 	while (peaks->count &&
-	       peaks->peak[peaks->count - 1].power < DEEPEST_PEAK * peaks->peak[0].power)
+	       peaks->at[peaks->count - 1].power < DEEPEST_PEAK * peaks->at[0].power)
 		peaks->count--;
 }
 
 static double total_power(const struct peak_finder *finder)
 {
-	const float hann_bins = 1.5F; /* the window's noise bandwidth */
+	const float hann_bins = 1.5F; /* This is the window's noise bandwidth. */
 	float sum[4] = { 0 };
 
 	for (size_t bin = 4; bin < finder->bins; bin += 4)

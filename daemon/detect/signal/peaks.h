@@ -17,21 +17,22 @@
 
 struct spectral_peak {
 	double hz;
-	double error_hz; /* one standard deviation, from the noise and from the peak's shape */
-	double power;    /* mean square */
-	double snr;      /* power over that of the noise in a bin beside it */
+	double error_hz; /* This is one standard deviation, from the noise and the peak's shape. */
+	double power;    /* The power is a mean square. */
+	double snr;      /* This is the power over that of the noise in a neighbouring bin. */
 };
 
 struct spectral_peaks {
-	double bin_hz; /* one over the window's length */
-	double power;  /* of the whole window, lines and noise, apart from its lowest bins */
+	double bin_hz; /* A bin is one over the window's length. */
+	double power;  /* This is the whole window's power, apart from its lowest bins. */
 	size_t count;
-	struct spectral_peak peak[SPECTRAL_PEAKS_MAX]; /* the strongest first */
+	struct spectral_peak at[SPECTRAL_PEAKS_MAX]; /* The strongest comes first. */
 };
 
 /*
- * The probability density, in 1/Hz, of a line lying `miss_hz` from where it belongs; 0 if far off.
- * Real lines wander and beat, so this is Student's t with three degrees of freedom.
+ * Returns the probability density, in 1/Hz, of a peak lying `miss_hz` from its expected frequency,
+ * or 0 if it is far off. Real peaks wander and beat, so this is Student's t with three degrees of
+ * freedom.
  */
 static inline double miss_density(double miss_hz, double variance)
 {
@@ -42,18 +43,18 @@ static inline double miss_density(double miss_hz, double variance)
 
 struct peak_finder;
 
-/* Plans FFTs, so two threads may not create or destroy at once. */
+/* This plans FFTs, so two threads may not create or destroy at once. */
 struct peak_finder *peak_finder_create(struct error *err);
 void peak_finder_destroy(struct peak_finder *finder);
 
-/* Where the window goes: room for WINDOW_POINTS_MAX samples. */
+/* Returns the input buffer, which has room for WINDOW_POINTS_MAX samples. */
 float *peak_finder_window(struct peak_finder *finder);
 
 /* `points` is a power of two within the limits above. Looks no higher than `top_hz`. */
 void peak_finder_run(struct peak_finder *finder, size_t points, double seconds, double top_hz,
 		     struct spectral_peaks *peaks);
 
-/* The latest window's power in each bin, on the scale of a tone's. */
+/* Returns the latest window's power in each bin, on the scale of a peak's. */
 const float *peak_finder_spectrum(const struct peak_finder *finder, size_t *bins);
 
 #endif

@@ -7,13 +7,14 @@
 #include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
-#define TOP_HZ 9600.0    /* above the modes of all but micro tools */
-#define TOP_SHARE 0.42   /* of the input's rate, when that is lower */
-#define LEAST_RATE 32000 /* Hz on the tape, which stays under twice this */
-#define SAMPLES 262144   /* a power of two that holds RESAMPLER_SECONDS with room to spare */
-#define TAPS 4           /* of the cubic; the first samples are repeated past the ring's end */
-#define SECTIONS 3       /* of a sixth-order Butterworth low-pass */
-#define DITHER 1e-18F    /* keeps the filter out of denormals in digital silence */
+#define TOP_HZ 9600.0    /* The modes of all but micro tools lie below this. */
+#define TOP_SHARE 0.42   /* The band also ends at this share of the input's rate. */
+#define LEAST_RATE 32000 /* The ring's rate, in Hz, is between this and twice this. */
+#define SAMPLES 262144   /* This power of two holds RESAMPLER_SECONDS with room to spare. */
+/* The cubic reads this many samples, so as many are repeated past the ring's end. */
+#define TAPS 4
+#define SECTIONS 3    /* The low-pass is a sixth-order Butterworth filter. */
+#define DITHER 1e-18F /* This keeps the filter out of denormals in digital silence. */
 #define FRACTION_BITS 32
 
 struct section {
@@ -23,17 +24,17 @@ struct section {
 
 struct resampler {
 	double sample_rate, top_hz;
-	int up, down, phase; /* the tape's rate is the input's times up, over down */
+	int up, down, phase; /* The ring's rate is the input's times up, over down. */
 	struct section section[SECTIONS];
 
-	uint64_t written, unbroken_from; /* in samples of the tape */
+	uint64_t written, unbroken_from; /* These count samples of the ring. */
 	float sample[SAMPLES + TAPS];
 
 	uint64_t marked, unslipped_from;
 	struct revolution revolution[RESAMPLER_REVOLUTIONS];
 };
 
-/* By the bilinear transform. */
+/* Designs the filter by the bilinear transform. */
 static void design_low_pass(struct resampler *resampler)
 {
 	double k = tan(PI * resampler->top_hz / (resampler->sample_rate * resampler->up));
@@ -85,7 +86,7 @@ static inline float filter(struct section *section, float in)
 
 void resampler_add_sound(struct resampler *resampler, const struct block *block)
 {
-	/* Copies, which stay in registers. */
+	/* Local copies stay in registers. */
 	struct section first = resampler->section[0], second = resampler->section[1],
 		       third = resampler->section[2];
 	uint64_t written = resampler->written;
@@ -141,11 +142,11 @@ static uint64_t fixed_point(double samples)
 }
 
 /*
- * Lagrange's cubic at positions that start at `from` and advance by `step`, which itself grows by
- * `bend`. Playback runs TAPS samples late, so that it never reaches past the newest.
+ * Evaluates Lagrange's cubic at positions that start at `from` and advance by `step`, which itself
+ * grows by `bend`. It runs TAPS samples late, so that it never reads past the newest.
  */
-static void play(const struct resampler *resampler, double from, double step, double bend,
-		 float *out, size_t points)
+static void interpolate(const struct resampler *resampler, double from, double step, double bend,
+			float *out, size_t points)
 {
 	uint64_t position = fixed_point(fmod(from + SAMPLES - TAPS, SAMPLES));
 	uint64_t advance = fixed_point(step), growth = fixed_point(bend);
@@ -164,8 +165,8 @@ void resample_by_time(const struct resampler *resampler, double seconds, float *
 {
 	double samples = seconds * resampler->sample_rate * samples_per_frame(resampler);
 
-	play(resampler, (double)resampler->written - samples, samples / (double)points, 0, out,
-	     points);
+	interpolate(resampler, (double)resampler->written - samples, samples / (double)points, 0,
+		    out, points);
 }
 
 static const struct revolution *revolution_ago(const struct resampler *resampler,
@@ -207,9 +208,9 @@ void resample_by_angle(const struct resampler *resampler, size_t revolutions, fl
 		double turn = (double)done * step - (double)i;
 		double from = revolution_frame(revolution, turn);
 
-		play(resampler, scale * from,
-		     scale * (revolution_frame(revolution, turn + step) - from),
-		     scale * 2 * revolution->bend * square(step), out + done, until - done);
+		interpolate(resampler, scale * from,
+			    scale * (revolution_frame(revolution, turn + step) - from),
+			    scale * 2 * revolution->bend * square(step), out + done, until - done);
 		done = until;
 	}
 }

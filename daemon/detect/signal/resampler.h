@@ -1,7 +1,8 @@
 /*
- * The last seconds of sound and of the spindle's angle, played back evenly in time or in angle.
- * The sound is kept band-limited and at least three times oversampled, whatever the input's rate,
- * so that a cubic interpolates it well. Positions count input frames from the first.
+ * Holds the last seconds of sound and of the spindle's angle, and resamples the sound evenly in
+ * time or in angle (computed order tracking). The sound is kept band-limited and at least three
+ * times oversampled, whatever the input's rate, so that a cubic interpolates it well. Positions
+ * count input frames from the first.
  */
 #ifndef DAEMON_DETECT_SIGNAL_RESAMPLER_H
 #define DAEMON_DETECT_SIGNAL_RESAMPLER_H
@@ -14,36 +15,36 @@
 
 #define RESAMPLER_SECONDS 3.0
 #define RESAMPLER_REVOLUTIONS 1024
-#define RESAMPLED_RATE_MIN 24000.0 /* Hz; playing back any slower aliases */
+#define RESAMPLED_RATE_MIN 24000.0 /* Resampling below this rate, in Hz, would alias. */
 
 struct resampler;
 
 struct resampler *resampler_create(double sample_rate, struct error *err);
 void resampler_destroy(struct resampler *resampler);
 
-/* The highest frequency that is kept. */
+/* Returns the highest frequency that is kept. */
 double resampler_top_hz(const struct resampler *resampler);
 
-/* A gap, or a revolution that slipped, puts what came before it out of reach. */
+/* A gap, or a revolution that slipped, discards what came before it. */
 void resampler_add_sound(struct resampler *resampler, const struct block *block);
 void resampler_add_revolution(struct resampler *resampler, const struct revolution *revolution);
 
-/* How much unbroken sound there is. */
+/* Returns the length of the sound since the last gap. */
 double resampler_seconds(const struct resampler *resampler);
 
-/* The latest `seconds` of it as `points` samples. */
+/* Writes the latest `seconds` of sound as `points` samples. */
 void resample_by_time(const struct resampler *resampler, double seconds, float *out, size_t points);
 
-/* The latest whole revolutions. */
+/* This describes the latest whole revolutions. */
 struct turns {
-	double seconds; /* that they took; 0 unless all are at hand, unbroken, with their sound */
-	double ramp; /* change of speed from the first to the last, over the speed, each second */
-	bool estimated; /* some lacked a good pulse */
+	double seconds; /* Their duration is 0 unless all are held, unbroken, with their sound. */
+	double ramp;    /* The speed changed by this share a second, from the first to the last. */
+	bool estimated; /* Some of them lacked a good pulse. */
 };
 
 struct turns resampler_turns(const struct resampler *resampler, size_t revolutions);
 
-/* Those revolutions as `points` samples at even angles. */
+/* Writes the latest `revolutions` as `points` samples at even angles. */
 void resample_by_angle(const struct resampler *resampler, size_t revolutions, float *out,
 		       size_t points);
 

@@ -2,12 +2,12 @@
 
 #include <math.h>
 
-#include "daemon/detect/verdict.h"
+#include "daemon/detect/signal/faults.h"
 #include "rcsa/base/units.h"
 
 #define LEVEL_SECONDS 0.05
-#define SILENT_SECONDS 1.0  /* from the start, when a card may still be waking */
-#define CUT_OFF_SECONDS 0.1 /* after sound, so that an override ends in good time */
+#define SILENT_SECONDS 1.0  /* A card may be silent for this long while it starts. */
+#define CUT_OFF_SECONDS 0.1 /* After sound the wait is short, so that an override ends in time. */
 #define LIVE_LEVEL (10 * SILENT_LEVEL)
 
 /*
@@ -15,20 +15,22 @@
  * time this close to its peak, and noise almost none.
  */
 #define FLAT_TOP 0.9995F
-#define LOWEST_CEILING 0.05 /* below it, coarse steps look flat too */
+#define LOWEST_CEILING 0.05 /* Below this level, quantisation steps look flat too. */
 #define CEILING_SECONDS 20.0
 #define CLIPPED_SECONDS 0.2
 #define CLIPPED_SHARE 0.03
 #define UNCLIPPED_SHARE 0.002
 
-/* The squared mean of a signal's steps over their mean square: 0.64 for noise, near 0 for pulses.
+/*
+ * Evenness is the squared mean of a signal's steps over their mean square. It is 0.64 for noise,
+ * and near 0 for pulses.
  */
 #define PULSE_EVENNESS 0.25
 #define SOUND_EVENNESS 0.45
 #define SLOPE_SECONDS 0.25
 #define SWAPPED_SECONDS 0.5
 
-#define SILENCE 1e-30 /* keeps the smoothed values out of denormals */
+#define SILENCE 1e-30 /* This keeps the smoothed values out of denormals. */
 
 static void smooth(double *value, double latest, double seconds, double time_constant)
 {

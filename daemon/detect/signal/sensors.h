@@ -1,21 +1,20 @@
-/* Watches the raw signals for a microphone that is silent, clipped, or plugged into the tach's
- * place. */
+/* Detects a microphone that is silent, clipped, or plugged into the tach's channel. */
 #ifndef DAEMON_DETECT_SIGNAL_SENSORS_H
 #define DAEMON_DETECT_SIGNAL_SENSORS_H
 
 #include "acquisition/block.h"
 
-/* All zeros has heard nothing. */
+/* All zeros is the initial state. */
 struct sensors {
-	unsigned faults; /* enum sensor_fault */
-	double level;    /* RMS of the microphone, without its offset */
-	bool clipping;   /* just now, which need not be a fault yet */
+	unsigned faults; /* This is a mask of enum sensor_fault. */
+	double level;    /* This is the microphone's RMS, without its offset. */
+	bool clipping;   /* The signal clips just now, which need not be a fault yet. */
 
 	bool was_live;
 	double power, ceiling, clipped_share;
-	double silent_s, swapped_s; /* for how long it has seemed so */
+	double silent_s, swapped_s; /* Each condition has lasted this long. */
 	struct slopes {
-		double mean, mean_square; /* of the steps between samples, smoothed */
+		double mean, mean_square; /* These are smoothed over the steps between samples. */
 	} mic, tach;
 };
 

@@ -6,67 +6,70 @@
 
 #include "rcsa/base/units.h"
 
-#define LINES 20        /* the strongest vote */
-#define TEETH_TRIED 8   /* when the count is not given */
-#define WOBBLE 2e-4     /* of the speed within a window, which blurs high harmonics */
-#define LEAST_RATIO 0.3 /* of likelihoods, below which no tooth count saves a role */
+#define LINES 20      /* Only this many of the strongest peaks count. */
+#define TEETH_TRIED 8 /* Counts up to this are tried when none is stated. */
+/* The speed varies by this share within a window, which blurs high harmonics. */
+#define WOBBLE 2e-4
+/* No tooth count can save a match whose likelihood ratio is below this. */
+#define LEAST_RATIO 0.3
 
-/* How the lines of a shop's sound divide. */
+/* These are the prior shares of each kind of peak in a shop's sound. */
 #define SHARE_HARMONIC 0.35
 #define SHARE_SIDEBAND 0.3
-#define SHARE_OVERTONE 0.04 /* each of the mirror and the orders 2, -2 and 3 */
-#define SHARE_RUNOUT 0.4    /* of any of these, at the spindle's spacing and not the teeth's */
+#define SHARE_OVERTONE 0.04 /* The multiples -1, 2, -2 and 3 each have this share. */
+#define SHARE_RUNOUT 0.4    /* This share of any kind is spaced by the spindle, not the teeth. */
 #define SHARE_UNRELATED 0.6
-#define CROWDING 2.0      /* how much likelier a line is at the first multiple of the teeth */
-#define COST_OF_TEETH 0.4 /* for each of a guessed count: large ones are rare */
-#define CREDIT_MAX                                                                                 \
-	4 /* a large guess would pass a sideband of chatter off as the tooth frequency             \
-	   */
+#define CROWDING 2.0 /* A peak is this much likelier at the first tooth harmonic. */
+/* Each tooth of a guessed count costs this, as large counts are rare. */
+#define COST_OF_TEETH 0.4
+/* More credit for a large guess would pass a sideband off as the tooth frequency. */
+#define CREDIT_MAX 4
 
-/* A line has half a vote at this height, or at this rank. The best have one and a half. */
-#define FULL_VOTE 1.5
-#define HALF_VOTE_SNR 20.0
-#define HALF_VOTE_RANK 10.0
+/* A peak's weight is halved at this SNR, and again at this rank. */
+#define FULL_WEIGHT 1.5
+#define HALF_WEIGHT_SNR 20.0
+#define HALF_WEIGHT_RANK 10.0
 
-/* A line at `multiple` times the strongest line plus `order` times the speed. */
-struct role {
+/* This places a peak at `multiple` times the strongest peak plus `order` times the speed. */
+struct peak_match {
 	size_t line;
 	int multiple, order;
 	double variance;
-	double ratio; /* of likelihoods, before the tooth count has its say */
-	double vote;
+	double ratio; /* This likelihood ratio ignores the tooth count. */
+	double peak_weight;
 };
 
-/* The faint lines are mostly the shop's, and their chance fits would drown the loud ones. */
-static double vote(const struct spectral_peaks *peaks, size_t line)
+/* Faint peaks are mostly the shop's, and their chance fits would drown the loud ones. */
+static double peak_weight(const struct spectral_peaks *peaks, size_t line)
 {
-	double snr = peaks->peak[line].snr;
+	double snr = peaks->at[line].snr;
 
-	return snr / (snr + HALF_VOTE_SNR) * HALF_VOTE_RANK / (HALF_VOTE_RANK + (double)line) *
-	       FULL_VOTE;
+	return snr / (snr + HALF_WEIGHT_SNR) * HALF_WEIGHT_RANK /
+	       (HALF_WEIGHT_RANK + (double)line) * FULL_WEIGHT;
 }
 
-static bool fit_role(struct role *role, const struct spectral_peaks *peaks, double hz, double share)
+static bool fit_match(struct peak_match *match, const struct spectral_peaks *peaks, double hz,
+		      double share)
 {
-	const struct spectral_peak *peak = &peaks->peak[role->line], *strongest = peaks->peak;
-	double rest = peak->hz - role->multiple * strongest->hz, order = rint(rest / hz);
-	double variance = square(peak->error_hz) + square(role->multiple * strongest->error_hz) +
+	const struct spectral_peak *peak = &peaks->at[match->line], *strongest = peaks->at;
+	double rest = peak->hz - match->multiple * strongest->hz, order = rint(rest / hz);
+	double variance = square(peak->error_hz) + square(match->multiple * strongest->error_hz) +
 			  square(WOBBLE * order * hz);
 	double density = miss_density(rest - order * hz, variance);
 	double ratio = (order == 0 ? SHARE_HARMONIC : share) / SHARE_UNRELATED * hz * density;
 
-	if (ratio < LEAST_RATIO || (order == 0 && role->multiple < 2))
+	if (ratio < LEAST_RATIO || (order == 0 && match->multiple < 2))
 		return false;
-	role->order = (int)order;
-	role->variance = variance + square(rest - order * hz) / 3; /* an outlier weighs less */
-	role->ratio = ratio;
-	role->vote = vote(peaks, role->line);
+	match->order = (int)order;
+	match->variance = variance + square(rest - order * hz) / 3; /* An outlier weighs less. */
+	match->ratio = ratio;
+	match->peak_weight = peak_weight(peaks, match->line);
 	return true;
 }
 
-/* Each line's likeliest role, for those that have one. */
-static size_t cast(const struct spectral_peaks *peaks, size_t lines, double hz, bool with_chatter,
-		   struct role *roles)
+/* Finds the likeliest match of each peak that has one, and returns their number. */
+static size_t match_peaks(const struct spectral_peaks *peaks, size_t lines, double hz,
+			  bool with_chatter, struct peak_match *matches)
 {
 	static const struct {
 		int multiple;
@@ -76,23 +79,24 @@ static size_t cast(const struct spectral_peaks *peaks, size_t lines, double hz, 
 	size_t count = 0, kinds_tried = 1;
 
 	for (size_t line = 0; line < lines; line++) {
-		struct role best = { 0 };
+		struct peak_match best = { 0 };
 
 		for (size_t i = 0; i < kinds_tried; i++) {
-			struct role role = { .line = line, .multiple = kinds[i].multiple };
+			struct peak_match match = { .line = line, .multiple = kinds[i].multiple };
 
-			if (fit_role(&role, peaks, hz, kinds[i].share) && role.ratio > best.ratio)
-				best = role;
+			if (fit_match(&match, peaks, hz, kinds[i].share) &&
+			    match.ratio > best.ratio)
+				best = match;
 		}
 		if (best.ratio > 0)
-			roles[count++] = best;
+			matches[count++] = best;
 		else if (line == 0 && with_chatter)
-			kinds_tried = ARRAY_SIZE(kinds); /* the strongest is no harmonic */
+			kinds_tried = ARRAY_SIZE(kinds); /* The strongest peak is no harmonic. */
 	}
 	return count;
 }
 
-/* Lines crowd on the first few multiples of the tooth frequency. */
+/* Peaks are likeliest on the first few multiples of the tooth frequency. */
 static double crowding(int order, int teeth, int credit)
 {
 	if (order % teeth)
@@ -100,51 +104,52 @@ static double crowding(int order, int teeth, int credit)
 	return credit * (1 + CROWDING * teeth / (double)(order ? abs(order) : teeth));
 }
 
-static struct speed_likelihood weigh(const struct spectral_peaks *peaks, const struct role *roles,
-				     size_t count, int teeth, int credit)
+static struct speed_likelihood weigh(const struct spectral_peaks *peaks,
+				     const struct peak_match *matches, size_t count, int teeth,
+				     int credit)
 {
-	struct speed_likelihood trial = { 0 };
+	struct speed_likelihood likelihood = { 0 };
 	double weight = 0, sum = 0;
 
-	for (const struct role *role = roles; role < roles + count; role++) {
-		double ratio = role->ratio * crowding(role->order, teeth, credit);
-		double gain = ratio > 1 ? role->vote * log(ratio) : 0;
-		double rest = peaks->peak[role->line].hz - role->multiple * peaks->peak[0].hz;
+	for (const struct peak_match *match = matches; match < matches + count; match++) {
+		double ratio = match->ratio * crowding(match->order, teeth, credit);
+		double gain = ratio > 1 ? match->peak_weight * log(ratio) : 0;
+		double rest = peaks->at[match->line].hz - match->multiple * peaks->at[0].hz;
 
 		if (gain <= 0)
 			continue;
-		trial.score += gain;
-		trial.lines += gain > 1;
-		trial.evidence += role->order ? gain : 0;
-		weight += square(role->order) / role->variance;
-		sum += role->order * rest / role->variance;
+		likelihood.score += gain;
+		likelihood.lines += gain > 1;
+		likelihood.evidence += match->order ? gain : 0;
+		weight += square(match->order) / match->variance;
+		sum += match->order * rest / match->variance;
 	}
 	if (weight > 0) {
-		trial.hz = sum / weight;
-		trial.error_hz = 1 / sqrt(weight);
+		likelihood.hz = sum / weight;
+		likelihood.error_hz = 1 / sqrt(weight);
 	}
-	return trial;
+	return likelihood;
 }
 
 struct speed_likelihood speed_likelihood_of(const struct spectral_peaks *peaks, double hz,
 					    int teeth, bool with_chatter)
 {
 	size_t lines = peaks->count < LINES ? peaks->count : LINES;
-	struct role roles[LINES] = { 0 };
-	size_t count = cast(peaks, lines, hz, with_chatter, roles);
+	struct peak_match matches[LINES] = { 0 };
+	size_t count = match_peaks(peaks, lines, hz, with_chatter, matches);
 	struct speed_likelihood best =
-		weigh(peaks, roles, count, teeth ? teeth : 1, teeth ? teeth : 1);
+		weigh(peaks, matches, count, teeth ? teeth : 1, teeth ? teeth : 1);
 
 	for (int guess = 2; !teeth && count && guess <= TEETH_TRIED; guess++) {
 
-		struct speed_likelihood trial =
-			weigh(peaks, roles, count, guess, guess < CREDIT_MAX ? guess : CREDIT_MAX);
+		struct speed_likelihood likelihood = weigh(peaks, matches, count, guess,
+							   guess < CREDIT_MAX ? guess : CREDIT_MAX);
 
-		trial.score -= COST_OF_TEETH * guess;
-		if (trial.score > best.score)
-			best = trial;
+		likelihood.score -= COST_OF_TEETH * guess;
+		if (likelihood.score > best.score)
+			best = likelihood;
 	}
 	for (size_t line = 0; line < lines; line++)
-		best.evidence += vote(peaks, line) * log(SHARE_UNRELATED);
+		best.evidence += peak_weight(peaks, line) * log(SHARE_UNRELATED);
 	return best;
 }

@@ -12,16 +12,18 @@
 #include "daemon/detect/signal/peaks.h"
 
 struct speed_likelihood {
-	double hz;       /* refined by weighted least squares; 0 if no line fits */
-	double error_hz; /* one standard deviation */
-	double evidence; /* log-likelihood ratio against unrelated lines */
-	int lines;       /* that bear it out */
-	double score; /* the same with chatter's plain overtones, which rank speeds but prove none
-		       */
+	double hz;       /* The speed is refined by weighted least squares, or 0 if no peak fits. */
+	double error_hz; /* This is one standard deviation. */
+	double evidence; /* This is the log-likelihood ratio against unrelated peaks. */
+	int lines;       /* This many peaks support the speed. */
+	/* This also counts chatter's plain overtones, which rank speeds but prove none. */
+	double score;
 };
 
-/* Without a tooth count (0), takes the one that suits `hz` best. Without chatter, only harmonics
- * count. */
+/*
+ * If `teeth` is 0, the count that best suits `hz` is used. Unless `with_chatter` is set, only
+ * spindle harmonics count.
+ */
 struct speed_likelihood speed_likelihood_of(const struct spectral_peaks *peaks, double hz,
 					    int teeth, bool with_chatter);
 

@@ -4,7 +4,8 @@
 
 #include "rcsa/base/units.h"
 
-#define USUAL_SECONDS 0.5 /* in the logarithm, so an onset of 50 ms hardly moves it */
+/* The logarithm is smoothed over this time, so a 50 ms onset hardly moves it. */
+#define USUAL_SECONDS 0.5
 #define SILENCE 1e-24
 
 void variance_update(struct variance *variance, const float *sample, size_t revolutions,

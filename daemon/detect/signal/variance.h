@@ -8,12 +8,12 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#define VARIANCE_ANGLES 31 /* prime, so that no tooth count samples one phase only */
+#define VARIANCE_ANGLES 31 /* This is prime, so that no tooth count samples one phase only. */
 
-/* All zeros has heard nothing. */
+/* All zeros is the initial state. */
 struct variance {
-	double share; /* of the sound's power */
-	double ratio; /* over the usual variance of this cut; 1 until that is known */
+	double share; /* The variance is this share of the sound's power. */
+	double ratio; /* This is the variance over its usual value in this cut, and starts at 1. */
 	double usual;
 };
 

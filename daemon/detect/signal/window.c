@@ -1,8 +1,8 @@
 #include "daemon/detect/signal/window.h"
 
-#define SIGMAS 2.5        /* of the doubt in a line and in the speed */
-#define BLUR_BINS 0.12    /* a harmonic that swells or fades seems to move by this much */
-#define ECHO_SECONDS 0.03 /* in a ramp, the room still rings with the speed of this long ago */
+#define SIGMAS 2.5        /* A harmonic may be this many standard deviations off. */
+#define BLUR_BINS 0.12    /* A harmonic that swells or fades seems to move by this much. */
+#define ECHO_SECONDS 0.03 /* In a ramp, the room still rings with the speed of this long ago. */
 
 static bool is_harmonic(const struct window *window, const struct spectral_peak *peak)
 {
@@ -17,8 +17,7 @@ static bool is_harmonic(const struct window *window, const struct spectral_peak 
 void window_sort_lines(struct window *window)
 {
 	for (size_t i = 0; i < window->peaks.count; i++) {
-		bool harmonic =
-			window->spindle_hz > 0 && is_harmonic(window, &window->peaks.peak[i]);
+		bool harmonic = window->spindle_hz > 0 && is_harmonic(window, &window->peaks.at[i]);
 
 		window->origin[i] = harmonic ? ORIGIN_SPINDLE : ORIGIN_UNKNOWN;
 	}
@@ -28,7 +27,7 @@ double window_strongest(const struct window *window, enum origin origin)
 {
 	for (size_t i = 0; i < window->peaks.count; i++)
 		if (window->origin[i] == origin)
-			return window->peaks.peak[i].power;
+			return window->peaks.at[i].power;
 	return 0;
 }
 
@@ -38,6 +37,6 @@ double window_power(const struct window *window, enum origin origin)
 
 	for (size_t i = 0; i < window->peaks.count; i++)
 		if (window->origin[i] == origin)
-			power += window->peaks.peak[i].power;
+			power += window->peaks.at[i].power;
 	return power;
 }

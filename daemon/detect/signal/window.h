@@ -1,4 +1,4 @@
-/* One window of sound as the judges see it: its lines, and the spindle's speed during it. */
+/* One analysis window: its spectral peaks, and the spindle's speed during it. */
 #ifndef DAEMON_DETECT_SIGNAL_WINDOW_H
 #define DAEMON_DETECT_SIGNAL_WINDOW_H
 
@@ -7,7 +7,7 @@
 
 #include "daemon/detect/signal/peaks.h"
 
-/* A brief window answers soon; a long one parts chatter from a harmonic a few hertz away. */
+/* A brief window answers soon; a long one resolves chatter from a harmonic a few hertz away. */
 enum span {
 	SPAN_BRIEF,
 	SPAN_MEDIUM,
@@ -16,39 +16,39 @@ enum span {
 };
 
 enum origin {
-	ORIGIN_UNKNOWN,    /* off the spindle's harmonics */
-	ORIGIN_SPINDLE,    /* on one, as far as this window can tell */
-	ORIGIN_BACKGROUND, /* off them, and heard before the cut began */
+	ORIGIN_UNKNOWN,    /* The peak is off the spindle's harmonics. */
+	ORIGIN_SPINDLE,    /* It is on one, within this window's resolution. */
+	ORIGIN_BACKGROUND, /* It is off them, and was there before the cut began. */
 };
 
 struct window {
 	enum span span;
-	double time_s;           /* of the window's end */
-	double spindle_hz;       /* 0 when no rotation is found */
-	double spindle_error_hz; /* one standard deviation */
-	double ramp;             /* change of speed over the speed, each second */
-	bool exact;              /* the angle is from a tach */
-	bool settled;            /* or else the speed has been heard for a while */
+	double time_s;           /* The window ends at this time. */
+	double spindle_hz;       /* This is 0 when no rotation is found. */
+	double spindle_error_hz; /* This is one standard deviation. */
+	double ramp;             /* The speed changes by this share a second. */
+	bool exact;              /* The angle comes from a tach. */
+	bool settled;            /* The speed comes from a tach, or from a settled track. */
 	bool clipped;
-	int teeth; /* as given; 0 if not */
+	int teeth; /* This is the stated count, or 0. */
 
 	struct spectral_peaks peaks;
 	enum origin origin[SPECTRAL_PEAKS_MAX];
 };
 
-/* The spindle harmonic nearest to `hz`. */
+/* Returns the order of the spindle harmonic nearest to `hz`. */
 static inline int window_order(const struct window *window, double hz)
 {
 	return (int)lrint(hz / window->spindle_hz);
 }
 
-/* Sets each line's origin to the spindle or to unknown. */
+/* Sets each peak's origin to the spindle or to unknown. */
 void window_sort_lines(struct window *window);
 
-/* The power of the strongest line of that origin; 0 if there is none. */
+/* Returns the power of the strongest peak of that origin, or 0. */
 double window_strongest(const struct window *window, enum origin origin);
 
-/* The power of all of them. */
+/* Returns the total power of the peaks of that origin. */
 double window_power(const struct window *window, enum origin origin);
 
 #endif

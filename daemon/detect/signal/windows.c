@@ -6,27 +6,22 @@
 #include "acquisition/tach/tach.h"
 #include "daemon/detect/signal/resampler.h"
 #include "daemon/detect/signal/speed_tracker.h"
+#include "daemon/detect/signal/tach_monitor.h"
 #include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
 #define LONGEST_SECONDS (WINDOW_POINTS_MAX / RESAMPLED_RATE_MIN)
 #define LOWEST_RPM 200.0
 #define HIGHEST_RPM 80000.0
-#define TACH_ERROR_TURNS 0.002   /* of the angle over a window, from good pulses */
-#define GUESSED_ERROR_TURNS 0.01 /* and when one of them had to be estimated */
+#define TACH_ERROR_TURNS 0.002   /* Good pulses give the angle over a window to within this. */
+#define GUESSED_ERROR_TURNS 0.01 /* The error is this large if a pulse had to be estimated. */
 
-#define DEAD_SECONDS 0.5     /* without pulses from a spindle that turns */
-#define STOPPED_SECONDS 0.15 /* the same if they were coming, so that an override ends in time */
-#define DEAD_REVOLUTIONS 8.0
-#define DISAGREEMENT 0.05    /* of the stated speed; an honest CNC is within 3 % */
-#define DISAGREE_SECONDS 2.0 /* and with the gap not closing, so that it is no ramp */
-#define CLOSING 0.01
-#define UNHEARD_SECONDS 0.3 /* after which a speed from the sound is no longer reported */
+#define TRACK_TIMEOUT_SECONDS 0.3 /* An older speed from the sound is no longer reported. */
 
 /* A window is the longer of its two lengths. The seconds just fill a power of two of points. */
 static const struct shape {
 	double seconds, revolutions;
-	double hop; /* between frames, in windows */
+	double hop; /* Windows start this share of their length apart. */
 	enum speed_window trust;
 } shapes[SPANS] = {
 	[SPAN_BRIEF] = { 1024 / RESAMPLED_RATE_MIN, 5, 0.22, SPEED_WINDOW_BRIEF },
@@ -38,18 +33,17 @@ struct windows {
 	struct detector_config config;
 	struct detector_hint hint;
 	struct resampler *resampler;
-	struct tach *tach; /* NULL without one */
+	struct tach *tach; /* This is NULL without a tach. */
+	struct tach_monitor tach_monitor;
 	struct peak_finder *finder;
 	struct speed_tracker tracker;
 
 	uint64_t frames;
 	double time_s;
-	double made_s[SPANS]; /* when each span last had a frame */
-	double turned_s;      /* when the latest revolution came */
-	double tach_rpm;      /* 0 without a lock */
-	double last_tach_rpm; /* at the end of the latest lock */
-	double expected_s;    /* since when the spindle is known to turn */
-	double agreed_s, gap; /* when the tach last agreed or came closer, and how far off it was */
+	double made_s[SPANS]; /* Each span last had a window at this time. */
+	double turned_s;      /* The latest revolution came at this time. */
+	double tach_rpm;      /* This is 0 while the tach has no lock. */
+	double last_tach_rpm; /* The latest lock ended at this speed. */
 	struct rotation rotation;
 };
 
@@ -88,7 +82,7 @@ static bool in_range(double rpm)
 	return rpm >= LOWEST_RPM && rpm <= HIGHEST_RPM;
 }
 
-/* Where to look for the speed in the sound; 0 for nowhere. */
+/* Returns the speed near which to search the sound, or 0 for no search. */
 static double expected_rpm(const struct windows *windows)
 {
 	if (windows->hint.spindle_off)
@@ -96,43 +90,29 @@ static double expected_rpm(const struct windows *windows)
 	return in_range(windows->hint.rpm) ? windows->hint.rpm : windows->last_tach_rpm;
 }
 
-static double heard_rpm(const struct windows *windows)
+static double tracked_rpm(const struct windows *windows)
 {
 	const struct speed_tracker *tracker = &windows->tracker;
-	double patience = fmax(UNHEARD_SECONDS,
-			       shapes[SPAN_MEDIUM].revolutions / fmax(tracker->latest_hz, 1));
+	double timeout_s = fmax(TRACK_TIMEOUT_SECONDS,
+				shapes[SPAN_MEDIUM].revolutions / fmax(tracker->latest_hz, 1));
 
-	if (expected_rpm(windows) == 0 || windows->time_s - tracker->latest_s > patience)
+	if (expected_rpm(windows) == 0 || windows->time_s - tracker->latest_s > timeout_s)
 		return 0;
 	return tracker->latest_hz * MINUTE;
 }
 
-static bool tach_is_dead(struct windows *windows)
+static unsigned tach_faults(struct windows *windows)
 {
-	double rpm = expected_rpm(windows), waited_s;
+	const struct tach_observation now = {
+		.time_s = windows->time_s,
+		.turned_s = windows->turned_s,
+		.tach_rpm = windows->tach_rpm,
+		.stated_rpm = in_range(windows->hint.rpm) ? windows->hint.rpm : 0,
+		.expected_rpm = expected_rpm(windows),
+		.tracked_rpm = tracked_rpm(windows),
+	};
 
-	if (rpm == 0 ||
-	    (!in_range(windows->hint.rpm) && windows->tach_rpm == 0 && heard_rpm(windows) == 0))
-		windows->expected_s = windows->time_s;
-	if (rpm == 0 || windows->tach_rpm > 0)
-		return false;
-	waited_s = windows->time_s - fmax(windows->turned_s, windows->expected_s);
-	return waited_s >
-	       fmax(windows->turned_s > windows->expected_s ? STOPPED_SECONDS : DEAD_SECONDS,
-		    DEAD_REVOLUTIONS * MINUTE / rpm);
-}
-
-static bool tach_disagrees(struct windows *windows)
-{
-	bool comparable = windows->tach_rpm > 0 && in_range(windows->hint.rpm);
-	double gap = comparable ? fabs(windows->tach_rpm / windows->hint.rpm - 1) : 0;
-
-	if (gap < DISAGREEMENT || gap < windows->gap - CLOSING) {
-		windows->agreed_s = windows->time_s;
-		windows->gap = gap;
-	}
-	windows->gap = fmax(windows->gap, gap);
-	return windows->time_s - windows->agreed_s > DISAGREE_SECONDS;
+	return tach_monitor_update(&windows->tach_monitor, &now);
 }
 
 void windows_update(struct windows *windows, const struct block *block,
@@ -157,15 +137,14 @@ void windows_update(struct windows *windows, const struct block *block,
 		windows->last_tach_rpm = windows->tach_rpm;
 		windows->tracker = (struct speed_tracker){ 0 };
 	}
-	windows->rotation.faults = (tach_is_dead(windows) ? FAULT_TACH_DEAD : 0U) |
-				   (tach_disagrees(windows) ? FAULT_TACH_DISAGREES : 0U);
+	windows->rotation.faults = tach_faults(windows);
 }
 
 static size_t points_for(double seconds)
 {
 	size_t points = WINDOW_POINTS_MIN;
 
-	/* The low-pass leaves room for a playback that is a little slow. */
+	/* The low-pass leaves room for a rate a little under the minimum. */
 	while (points < WINDOW_POINTS_MAX && (double)points < 0.93 * seconds * RESAMPLED_RATE_MIN)
 		points *= 2;
 	return points;
@@ -271,7 +250,7 @@ struct rotation windows_rotation(const struct windows *windows)
 {
 	struct rotation rotation = windows->rotation;
 
-	rotation.rpm = windows->tach_rpm > 0 ? windows->tach_rpm : heard_rpm(windows);
+	rotation.rpm = windows->tach_rpm > 0 ? windows->tach_rpm : tracked_rpm(windows);
 	rotation.source = windows->tach_rpm > 0 ? windows->config.tach : TACH_NONE;
 	return rotation;
 }

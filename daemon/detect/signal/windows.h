@@ -1,18 +1,19 @@
 /*
- * Blocks in, frames out. With a tach, a frame is a whole number of revolutions resampled by angle.
- * Without one, or once it has died, a frame is a stretch of time and its speed is found in its
- * lines.
+ * Cuts the sound into overlapping analysis windows of three lengths. With a tach, a window is a
+ * whole number of revolutions resampled by angle. Without one, or once it has died, a window is a
+ * stretch of time, and its speed is found from its peaks.
  */
 #ifndef DAEMON_DETECT_SIGNAL_WINDOWS_H
 #define DAEMON_DETECT_SIGNAL_WINDOWS_H
 
-#include "daemon/detect/detector.h"
+#include "config/service/detector_config.h"
+#include "daemon/detect/signal/hint.h"
 #include "daemon/detect/signal/window.h"
 
 struct rotation {
 	enum tach_source source;
-	double rpm;      /* 0 when none is found */
-	unsigned faults; /* those of enum sensor_fault that are the tach's */
+	double rpm;      /* This is 0 when no rotation is found. */
+	unsigned faults; /* This is a mask of the tach's bits of enum sensor_fault. */
 };
 
 struct windows;
@@ -23,13 +24,13 @@ void windows_destroy(struct windows *windows);
 void windows_update(struct windows *windows, const struct block *block,
 		    const struct detector_hint *hint);
 
-/* Fills `frame`, with its lines sorted, if one of that span is due. */
+/* Fills `window`, with each peak's origin set, and returns true if one of that span is due. */
 bool windows_next(struct windows *windows, enum span span, struct window *window);
 
-/* Of the frame just made: its spectrum, as from peak_finder_spectrum(). */
+/* Returns the spectrum of the window just made, as peak_finder_spectrum() does. */
 const float *windows_spectrum(const struct windows *windows, size_t *bins);
 
-/* Of the brief frame just made, if it has a speed: samples at `angles` angles a revolution. */
+/* Samples the brief window just made, which must have a speed, at `angles` a revolution. */
 const float *windows_by_revolution(struct windows *windows, const struct window *window,
 				   size_t angles, size_t *revolutions);
 

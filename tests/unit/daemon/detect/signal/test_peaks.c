@@ -44,8 +44,8 @@ static void a_tone_between_bins_is_measured_exactly(void **state)
 		const struct partial peak = { (200 + step / 10.0) / SECONDS, 0.5, 0 };
 		struct spectral_peaks peaks = listen(&peak, 1, 1e-3, 1);
 
-		assert_near(peaks.peak[0].hz, peak.hz, 0.01);
-		assert_within(peaks.peak[0].power, square(0.5) / 2, 0.01);
+		assert_near(peaks.at[0].hz, peak.hz, 0.01);
+		assert_within(peaks.at[0].power, square(0.5) / 2, 0.01);
 		assert_within(peaks.power, square(0.5) / 2, 0.01);
 	}
 }
@@ -56,8 +56,8 @@ static void growth_does_not_move_a_tone_and_the_strongest_comes_first(void **sta
 	struct spectral_peaks peaks = listen(partials, 2, 1e-5, 1);
 
 	(void)state;
-	assert_near(peaks.peak[0].hz, 2500.9, 0.01);
-	assert_near(peaks.peak[1].hz, 731.3, 0.01);
+	assert_near(peaks.at[0].hz, 2500.9, 0.01);
+	assert_near(peaks.at[1].hz, 731.3, 0.01);
 }
 
 static void the_stated_error_is_the_real_scatter(void **state)
@@ -69,7 +69,7 @@ static void the_stated_error_is_the_real_scatter(void **state)
 	for (uint64_t seed = 0; seed < 40; seed++) {
 		struct spectral_peaks peaks = listen(&peak, 1, 0.05, seed);
 
-		squares += square((peaks.peak[0].hz - peak.hz) / peaks.peak[0].error_hz);
+		squares += square((peaks.at[0].hz - peak.hz) / peaks.at[0].error_hz);
 	}
 	assert_between(sqrt(squares / 40), 0.5, 1.5);
 }
