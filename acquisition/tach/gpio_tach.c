@@ -5,7 +5,7 @@
 #include <string.h>
 #include <time.h>
 
-#include "acquisition/audio/devices.h"
+#include "acquisition/tach/gpio_chips.h"
 #include "ipc/os/await.h"
 #include "rcsa/base/memory.h"
 
@@ -25,7 +25,7 @@ struct gpio_tach {
 static int request(struct gpio_tach *tach, const char *chip, enum tach_polarity polarity,
 		   struct error *err)
 {
-	if (devices_find_gpio(chip, &tach->chip, err))
+	if (gpio_chips_find(chip, &tach->chip, err))
 		return -1;
 	if (tach->offset >= tach->chip.lines)
 		return fail(err, "GPIO chip %s has no line %u: it has %u, counted from 0", chip,

@@ -286,9 +286,9 @@ static int read_points(const struct sheet *sheet, const struct trio *trio)
 
 		if (is_filler(table, row, trio))
 			continue;
-		if (table_number(job, table, row, trio->frequency, &hz) ||
-		    table_number(job, table, row, trio->first, &first) ||
-		    table_number(job, table, row, trio->second, &second))
+		if (table_number(table, row, trio->frequency, &hz) ||
+		    table_number(table, row, trio->first, &first) ||
+		    table_number(table, row, trio->second, &second))
 			return -1;
 		if (decibels)
 			first = pow(10, first / 20);
@@ -333,11 +333,17 @@ static int read_sheet(struct sheet *sheet)
 	return read_points(sheet, &trio);
 }
 
+static void note_for_job(void *job, const char *text)
+{
+	tap_note(job, "%s", text);
+}
+
 int columns_read(struct tap_job *job, struct text *text)
 {
+	const struct table_source source = { job->name, job->err, note_for_job, job };
 	struct sheet sheet = { .job = job };
 
-	if (!table_read(job, text, &sheet.table))
+	if (!table_read(&source, text, &sheet.table))
 		sheet.labels = labels_read(job, &sheet.table);
 
 	int status = sheet.labels ? read_sheet(&sheet) : -1;

@@ -64,9 +64,9 @@ static int fill_record(struct tap_job *job, const struct table *table, const siz
 	double last = table_at(table, 0, columns[0]) - step, now;
 
 	for (size_t row = 0; row < table->rows; row++) {
-		if (table_number(job, table, row, columns[0], &now) ||
-		    table_number(job, table, row, columns[1], &record->force[row]) ||
-		    table_number(job, table, row, columns[2], &record->response[row]))
+		if (table_number(table, row, columns[0], &now) ||
+		    table_number(table, row, columns[1], &record->force[row]) ||
+		    table_number(table, row, columns[2], &record->response[row]))
 			return -1;
 		if (!(fabs(now - last - step) < MAX_JITTER * step))
 			return tap_fail(

@@ -10,10 +10,10 @@
 struct tap_job {
 	const char *name;
 	struct tap_options options; /* with NULL for every empty string */
-	struct tap *tap;            /* NULL for a table that is no tap test, and so has no notes */
-	struct unit unit;           /* with a scale of 0 while unknown */
-	char unit_text[96];         /* what stood in the place of a unit, for messages */
-	bool opposed; /* the force and the response were measured in opposite senses */
+	struct tap *tap;
+	struct unit unit;   /* with a scale of 0 while unknown */
+	char unit_text[96]; /* what stood in the place of a unit, for messages */
+	bool opposed;       /* the force and the response were measured in opposite senses */
 	struct error *err;
 };
 

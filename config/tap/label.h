@@ -2,6 +2,7 @@
 #ifndef CONFIG_TAP_LABEL_H
 #define CONFIG_TAP_LABEL_H
 
+#include "config/tap/job.h"
 #include "config/text/table.h"
 
 enum role {

@@ -1,6 +1,7 @@
 #include "config/text/table.h"
 
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,7 +24,6 @@ struct layout {
 };
 
 struct reader {
-	struct tap_job *job;
 	struct table *table;
 	enum number_style style;
 	size_t room;    /* for rows */
@@ -32,6 +32,15 @@ struct reader {
 	int head_line; /* the last above the rows */
 	struct cells cells;
 };
+
+void table_error(const struct table *table, int line, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	text_error(table->source.err, table->source.name, line, format, args);
+	va_end(args);
+}
 
 /* Copies one cell to `*to`, and returns where it ends in the line. */
 static const char *copy_cell(const char *from, const char *stops, char **to, const char *end)
@@ -197,8 +206,8 @@ static int make_room(struct reader *reader, int line)
 	struct table *table = reader->table;
 
 	if ((table->rows + 1) * table->columns > MAX_VALUES)
-		return tap_fail(reader->job, line, "it holds over %d numbers; export fewer",
-				MAX_VALUES);
+		return table_fail(table, line, "it holds over %d numbers; export fewer",
+				  MAX_VALUES);
 	if (table->rows < reader->room)
 		return 0;
 	reader->room = 2 * reader->room + 1024;
@@ -213,7 +222,7 @@ static int make_room(struct reader *reader, int line)
 
 	if (lines)
 		table->lines = lines;
-	return values && lines ? 0 : fail_memory(reader->job->err);
+	return values && lines ? 0 : fail_memory(table->source.err);
 }
 
 static int add_row(struct reader *reader, int line)
@@ -222,19 +231,19 @@ static int add_row(struct reader *reader, int line)
 	size_t width = table->cell_of[table->columns - 1] + 1;
 
 	if (!table->rows && follows_broken_row(table))
-		return tap_fail(reader->job, reader->head_line,
-				"column %zu holds no number; correct the row, or remove it",
-				table->cell_of[0] + 1);
+		return table_fail(table, reader->head_line,
+				  "column %zu holds no number; correct the row, or remove it",
+				  table->cell_of[0] + 1);
 	if (reader->stray)
-		return tap_fail(reader->job, reader->stray_line,
-				"\"%.60s\" breaks the rows of numbers; correct it, or keep one "
-				"table to a file",
-				reader->stray);
+		return table_fail(table, reader->stray_line,
+				  "\"%.60s\" breaks the rows of numbers; correct it, or keep one "
+				  "table to a file",
+				  reader->stray);
 	if (width < reader->cells.count && is_number(reader->cells.at[width]) &&
 	    strchr(", ", table->separator))
-		return tap_fail(reader->job, line,
-				"this row has more numbers than the others; look for a stray %s",
-				table->separator == ',' ? "comma" : "space");
+		return table_fail(table, line,
+				  "this row has more numbers than the others; look for a stray %s",
+				  table->separator == ',' ? "comma" : "space");
 	if (make_room(reader, line))
 		return -1;
 	for (size_t i = 0; i < table->columns; i++) {
@@ -242,10 +251,11 @@ static int add_row(struct reader *reader, int line)
 		enum number_status status = number_parse(cell_in(reader, i), reader->style, value);
 
 		if (status == NUMBER_AMBIGUOUS)
-			return tap_fail(reader->job, line,
-					"the comma in %s may mark thousands or decimals; save the "
-					"file with decimal points",
-					cell_in(reader, i));
+			return table_fail(
+				table, line,
+				"the comma in %s may mark thousands or decimals; save the "
+				"file with decimal points",
+				cell_in(reader, i));
 		if (status)
 			*value = NAN;
 	}
@@ -266,6 +276,21 @@ static void add_head(struct table *table, char *line)
 	table->heads[table->head_count++] = line;
 }
 
+static int report_stray(const struct reader *reader)
+{
+	const struct table *table = reader->table;
+	struct error note;
+
+	if (!table->source.note)
+		return table_fail(table, reader->stray_line,
+				  "\"%.60s\" is not a row of numbers; mend it, or start it with #",
+				  reader->stray);
+	error_write(&note, "line %d, \"%.60s\", and what follows it are left out",
+		    reader->stray_line, reader->stray);
+	table->source.note(table->source.context, note.text);
+	return 0;
+}
+
 static int read_lines(struct reader *reader, struct text *text)
 {
 	struct table *table = reader->table;
@@ -278,8 +303,8 @@ static int read_lines(struct reader *reader, struct text *text)
 
 		if (is_row(reader)) {
 			if (!whole)
-				return tap_fail(
-					reader->job, text->line,
+				return table_fail(
+					table, text->line,
 					"the row is over %d cells or %zu bytes long; export "
 					"fewer columns",
 					TABLE_MAX_CELLS, sizeof(reader->cells.store));
@@ -295,14 +320,7 @@ static int read_lines(struct reader *reader, struct text *text)
 			reader->stray_line = text->line;
 		}
 	}
-	if (reader->stray && !reader->job->tap)
-		return tap_fail(reader->job, reader->stray_line,
-				"\"%.60s\" is not a row of numbers; mend it, or start it with #",
-				reader->stray);
-	if (reader->stray)
-		tap_note(reader->job, "line %d, \"%.60s\", and what follows it are left out",
-			 reader->stray_line, reader->stray);
-	return 0;
+	return reader->stray ? report_stray(reader) : 0;
 }
 
 /* Turns the full-width signs of East Asian keyboards, U+FF01 to U+FF5E, into ASCII, in place. */
@@ -330,24 +348,25 @@ static bool has_too_many_lines(const char *text)
 	return false;
 }
 
-int table_read(struct tap_job *job, struct text *text, struct table *table)
+int table_read(const struct table_source *source, struct text *text, struct table *table)
 {
-	struct reader reader = { .job = job, .table = table };
+	struct reader reader = { .table = table };
 
-	*table = (struct table){ 0 };
+	*table = (struct table){ .source = *source };
 	if (!text->rest[strspn(text->rest, " \t\n")])
-		return tap_fail(job, 0, "it is empty; export the response again");
+		return table_fail(table, 0, "it is empty; export the response again");
 	if (has_too_many_lines(text->rest))
-		return tap_fail(job, 0, "it is over the limit of %d lines; export fewer points",
-				MAX_LINES);
+		return table_fail(table, 0, "it is over the limit of %d lines; export fewer points",
+				  MAX_LINES);
 	narrow(text->rest);
 	find_layout(&reader, text->rest);
 	if (table->columns >= 2 && read_lines(&reader, text))
 		return -1;
 	if (!table->rows)
-		return tap_fail(job, 0,
-				"it holds text, but no columns of numbers; export the response as "
-				"CSV or UFF 58");
+		return table_fail(
+			table, 0,
+			"it holds text, but no columns of numbers; export the response as "
+			"CSV or UFF 58");
 	return 0;
 }
 
@@ -358,13 +377,12 @@ void table_release(struct table *table)
 	*table = (struct table){ 0 };
 }
 
-int table_number(struct tap_job *job, const struct table *table, size_t row, size_t column,
-		 double *value)
+int table_number(const struct table *table, size_t row, size_t column, double *value)
 {
 	*value = table_at(table, row, column);
 	if (isnan(*value))
-		return tap_fail(job, table->lines[row],
-				"column %zu holds no number; correct the row, or remove it",
-				table->cell_of[column] + 1);
+		return table_fail(table, table->lines[row],
+				  "column %zu holds no number; correct the row, or remove it",
+				  table->cell_of[column] + 1);
 	return 0;
 }

@@ -5,12 +5,26 @@
 #ifndef CONFIG_TEXT_TABLE_H
 #define CONFIG_TEXT_TABLE_H
 
-#include "config/tap/job.h"
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "config/text/text.h"
 
 #define TABLE_MAX_CELLS 256 /* in a line */
 #define TABLE_MAX_HEADS 256 /* lines kept from above the numbers: the nearest ones */
 
+/* Where a table comes from, and where its errors and notes go. */
+struct table_source {
+	const char *name;
+	struct error *err;
+
+	/* Told of text below the rows, which is left out. With NULL, such text is an error. */
+	void (*note)(void *context, const char *text);
+	void *context;
+};
+
 struct table {
+	struct table_source source;
 	char separator; /* a space stands for any run of blanks */
 	size_t columns;
 	size_t cell_of[TABLE_MAX_CELLS]; /* each column's place in a line */
@@ -33,7 +47,7 @@ struct cells {
 bool cells_split(struct cells *cells, const char *line, char separator);
 
 /* The table points into `text`. Release it even after a failure. */
-int table_read(struct tap_job *job, struct text *text, struct table *table);
+int table_read(const struct table_source *source, struct text *text, struct table *table);
 void table_release(struct table *table);
 
 static inline double table_at(const struct table *table, size_t row, size_t column)
@@ -41,8 +55,11 @@ static inline double table_at(const struct table *table, size_t row, size_t colu
 	return table->values[row * table->columns + column];
 }
 
+/* Writes "name:line: message" to the source's error, or "name: message" for line 0. */
+void table_error(const struct table *table, int line, const char *format, ...) PRINTF_LIKE(3);
+#define table_fail(...) (table_error(__VA_ARGS__), -1)
+
 /* Fetches a cell that must hold a number. */
-int table_number(struct tap_job *job, const struct table *table, size_t row, size_t column,
-		 double *value);
+int table_number(const struct table *table, size_t row, size_t column, double *value);
 
 #endif

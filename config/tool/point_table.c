@@ -12,7 +12,6 @@
 #define MODE_NUMBER_MAX 1e6
 
 struct sheet {
-	struct tap_job job;
 	struct text text;
 	struct table table;
 	double unit; /* m */
@@ -22,18 +21,20 @@ struct sheet {
 static int sheet_open(struct sheet *sheet, const char *name, const void *bytes, size_t size,
 		      size_t least, size_t most, const char *wanted, struct error *err)
 {
-	*sheet = (struct sheet){ .job = { .name = name, .err = err }, .unit = MM };
+	const struct table_source source = { .name = name, .err = err };
+
+	*sheet = (struct sheet){ .unit = MM };
 	if (text_decode(&sheet->text, name, bytes, size, err))
 		return -1;
-	if (table_read(&sheet->job, &sheet->text, &sheet->table) && sheet->table.rows)
+	if (table_read(&source, &sheet->text, &sheet->table) && sheet->table.rows)
 		return -1;
 
 	const struct table *table = &sheet->table;
 
 	if (!table->rows || table->columns < least ||
 	    table->cell_of[table->columns - 1] - table->cell_of[0] >= most)
-		return tap_fail(&sheet->job, 0, "it must have %zu columns of numbers: %s", most,
-				wanted);
+		return table_fail(&sheet->table, 0, "it must have %zu columns of numbers: %s", most,
+				  wanted);
 	for (size_t i = 0; i < sheet->table.head_count; i++)
 		if (strcasestr(sheet->table.heads[i], "x_in"))
 			sheet->unit = INCH;
@@ -53,12 +54,12 @@ static int fill_outline(struct sheet *sheet, struct outline *outline, struct err
 	for (size_t row = 0; row < outline->count; row++) {
 		double x, y;
 
-		if (table_number(&sheet->job, &sheet->table, row, 0, &x) ||
-		    table_number(&sheet->job, &sheet->table, row, 1, &y))
+		if (table_number(&sheet->table, row, 0, &x) ||
+		    table_number(&sheet->table, row, 1, &y))
 			return -1;
 		outline->point[row] = (x + y * I) * sheet->unit;
 	}
-	return outline_prepare(outline, err) ? fail_within(err, "%s", sheet->job.name) : 0;
+	return outline_prepare(outline, err) ? fail_within(err, "%s", sheet->table.source.name) : 0;
 }
 
 int point_table_decode_outline(const char *name, const void *bytes, size_t size,
@@ -82,13 +83,13 @@ static int add_reading(struct sheet *sheet, size_t row, struct shape_table *shap
 	struct reading *reading = &shapes->readings[row];
 	double number;
 
-	if (table_number(&sheet->job, &sheet->table, row, 0, &number))
+	if (table_number(&sheet->table, row, 0, &number))
 		return -1;
 	if (number != floor(number) || fabs(number) > MODE_NUMBER_MAX)
-		return tap_fail(&sheet->job, sheet->table.lines[row],
-				"the first column must be the mode's number");
+		return table_fail(&sheet->table, sheet->table.lines[row],
+				  "the first column must be the mode's number");
 	for (size_t i = 0; i < DIRECTIONS; i++) {
-		if (table_number(&sheet->job, &sheet->table, row, 1 + i, &reading->point[i]))
+		if (table_number(&sheet->table, row, 1 + i, &reading->point[i]))
 			return -1;
 		reading->point[i] *= sheet->unit;
 		reading->moved[i] = NAN;

@@ -32,7 +32,7 @@ static const struct column {
 static const struct column inches = { "depth_in", FIELD(depth), INCH, true };
 
 struct reader {
-	struct tap_job job;
+	struct table_source source;
 	struct table table;
 	const struct column *meaning[TABLE_MAX_CELLS]; /* of each place in a line */
 };
@@ -74,11 +74,12 @@ static int refuse_name(struct reader *reader, const char *name)
 	for (size_t i = 0; i < ARRAY_SIZE(columns); i++)
 		nearest_offer(&nearest, columns[i].name);
 	if (nearest.best)
-		return tap_fail(&reader->job, 0, "there is no column \"%.60s\"; did you mean %s?",
-				name, nearest.best);
-	return tap_fail(&reader->job, 0,
-			"there is no column \"%.60s\"; name the columns as chatterctl shrink does",
-			name);
+		return table_fail(&reader->table, 0,
+				  "there is no column \"%.60s\"; did you mean %s?", name,
+				  nearest.best);
+	return table_fail(
+		&reader->table, 0,
+		"there is no column \"%.60s\"; name the columns as chatterctl shrink does", name);
 }
 
 /* A mistyped or half-filled column is refused, since it would otherwise count as zero. */
@@ -89,9 +90,9 @@ static int read_header(struct reader *reader)
 	size_t next = 0;
 
 	if (!find_header(table, &header))
-		return tap_fail(&reader->job, 0,
-				"no line names the columns; put %s,%s,%s and so on above them",
-				columns[0].name, columns[1].name, columns[2].name);
+		return table_fail(&reader->table, 0,
+				  "no line names the columns; put %s,%s,%s and so on above them",
+				  columns[0].name, columns[1].name, columns[2].name);
 	for (size_t i = 0; i < header.count || next < table->columns; i++) {
 		const char *name = i < header.count ? header.at[i] : "";
 		bool numbers = next < table->columns && table->cell_of[next] == i;
@@ -99,22 +100,24 @@ static int read_header(struct reader *reader)
 		reader->meaning[i] = column_named(name);
 		next += numbers;
 		if (numbers && !*name)
-			return tap_fail(&reader->job, 0, "column %zu has no name; add it", i + 1);
+			return table_fail(&reader->table, 0, "column %zu has no name; add it",
+					  i + 1);
 		if (numbers && !reader->meaning[i])
 			return refuse_name(reader, name);
 		if (!numbers && reader->meaning[i])
-			return tap_fail(&reader->job, 0,
-					"%s lacks numbers; fill it in, or remove the column", name);
+			return table_fail(&reader->table, 0,
+					  "%s lacks numbers; fill it in, or remove the column",
+					  name);
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(columns); i++) {
 		size_t times = times_named(reader, &columns[i]);
 
 		if (times > 1)
-			return tap_fail(&reader->job, 0, "%s is given twice; keep one",
-					columns[i].name);
+			return table_fail(&reader->table, 0, "%s is given twice; keep one",
+					  columns[i].name);
 		if (!times && columns[i].required)
-			return tap_fail(&reader->job, 0, "it lacks the column %s; add it",
-					columns[i].name);
+			return table_fail(&reader->table, 0, "it lacks the column %s; add it",
+					  columns[i].name);
 	}
 	return 0;
 }
@@ -128,28 +131,27 @@ static int read_row(struct reader *reader, struct profile *profile, size_t row)
 		const struct column *column = reader->meaning[table->cell_of[i]];
 		double value;
 
-		if (table_number(&reader->job, table, row, i, &value))
+		if (table_number(table, row, i, &value))
 			return -1;
 		value *= column->scale;
 		memcpy((char *)&profile->rows[row] + column->offset, &value, sizeof(value));
 	}
 	if (profile_check_row(profile, row, &cause))
-		return tap_fail(&reader->job, table->lines[row], "%s", cause.text);
+		return table_fail(&reader->table, table->lines[row], "%s", cause.text);
 	return 0;
 }
 
 static int read_profile(struct reader *reader, struct text *text, struct profile *profile)
 {
-	struct tap_job *job = &reader->job;
-
-	if (table_read(job, text, &reader->table)) {
+	if (table_read(&reader->source, text, &reader->table)) {
 		if (reader->table.rows || reader->table.columns >= 2)
 			return -1;
-		return tap_fail(job, 0,
-				"it holds no columns of numbers; chatterctl shrink prints a table "
-				"to start from");
+		return table_fail(
+			&reader->table, 0,
+			"it holds no columns of numbers; chatterctl shrink prints a table "
+			"to start from");
 	}
-	if (read_header(reader) || profile_alloc(profile, reader->table.rows, job->err))
+	if (read_header(reader) || profile_alloc(profile, reader->table.rows, reader->source.err))
 		return -1;
 	for (size_t row = 0; row < profile->count; row++)
 		if (read_row(reader, profile, row))
@@ -157,11 +159,17 @@ static int read_profile(struct reader *reader, struct text *text, struct profile
 	return 0;
 }
 
+/* Rows that are left out need no note: they show later as a table that is too short. */
+static void ignore_note(void *context, const char *text)
+{
+	(void)context;
+	(void)text;
+}
+
 int shrink_table_decode(const char *name, const void *bytes, size_t size, struct profile *profile,
 			struct error *err)
 {
-	struct tap notes = { 0 }; /* rows that are left out show as a table that is too short */
-	struct reader reader = { .job = { .name = name, .tap = &notes, .err = err } };
+	struct reader reader = { .source = { .name = name, .err = err, .note = ignore_note } };
 	struct text text;
 
 	*profile = (struct profile){ 0 };

@@ -5,6 +5,7 @@
 
 #include "config/tool/tool_parts.h"
 #include "rcsa/base/hash.h"
+#include "rcsa/coupling/coupling.h"
 
 #define FIELD(member) KEY_FIELD(struct cutter_keys, member)
 #define LENGTH(name, member) LENGTH_KEY(name, struct cutter_keys, member)
@@ -147,7 +148,7 @@ static int check_coupled(const struct tool *tool, const struct ini *ini, struct 
 		return ini_fail(ini, 0, err,
 				"there is a spindle but no holder; add [holder 1] and "
 				"so on, or holder = FILE");
-	if (overhang > 0 && assembly_check(assembly, overhang, &cause))
+	if (overhang > 0 && coupling_check(assembly, overhang, &cause))
 		return ini_fail(ini, keys_line(ini, "tool", "overhang_mm"), err,
 				"overhang_mm = %g: %s", overhang / MM, cause.text);
 	return 0;

@@ -57,34 +57,4 @@ static inline bool tool_has_dynamics(const struct tool *tool)
 /* Fails, naming the keys to add, unless `cut` has teeth and cutting coefficients. */
 int tool_require_cut(const struct tool *tool, struct error *err);
 
-/*
- * The shortest and longest overhang in m that the geometry allows. Fails, saying why, unless the
- * source is TOOL_COUPLED.
- */
-int tool_overhang_range(const struct tool *tool, double *shortest, double *longest,
-			struct error *err);
-
-enum tool_detail {
-	TOOL_RESPONSE,  /* modes only if the file gives them */
-	TOOL_WITH_MODES /* otherwise fitted, which takes far longer than the response */
-};
-
-/*
- * The tool point at `overhang` m, or at the file's for 0. Modes and measured responses hold at one
- * overhang only, and are returned whatever is asked. Free the result with dynamics_release().
- */
-int tool_dynamics(const struct tool *tool, double overhang, enum tool_detail detail,
-		  struct dynamics *dynamics, struct error *err);
-
-/* The same for many overhangs: the tap tests are read, and the spindle identified, only once. */
-struct tool_model;
-
-struct tool_model *tool_model_create(const struct tool *tool, struct error *err);
-void tool_model_destroy(struct tool_model *model);
-int tool_model_dynamics(const struct tool_model *model, double overhang, enum tool_detail detail,
-			struct dynamics *dynamics, struct error *err);
-
-/* What the user should know about the tap tests behind a model, from 0. NULL after the last. */
-const char *tool_model_note(const struct tool_model *model, size_t index);
-
 #endif

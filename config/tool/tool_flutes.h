@@ -30,11 +30,6 @@ int tool_fluted(const struct tool *tool, struct fluted_tool *fluted, struct erro
 /* Whether the file asks for the tool's dynamics to come from flutes in 3-D. */
 bool tool_wants_flutes(const struct tool *tool);
 
-/* For such a tool, tool_model_create() computes them. This takes them ready, or NULL for the beam.
- */
-struct tool_model *tool_model_create_with(const struct tool *tool, const struct flutes *flutes,
-					  struct error *err);
-
 /* For tool_read(), once the cutter is known. A section that is given also sets the beam's. */
 struct cutter_keys;
 int tool_read_flutes(struct tool *tool, const struct ini *ini, const struct cutter_keys *keys,

@@ -11,6 +11,7 @@
 #include "daemon/chatterctl/command.h"
 #include "daemon/chatterctl/report/analyze_page.h"
 #include "daemon/control/select/advice.h"
+#include "daemon/model/tool_model.h"
 
 #define RPM_MIN 300
 #define RPM_MAX 60000

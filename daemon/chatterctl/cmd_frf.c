@@ -7,6 +7,7 @@
 #include "daemon/chatterctl/command.h"
 #include "daemon/chatterctl/model.h"
 #include "daemon/chatterctl/report/frf_page.h"
+#include "daemon/model/tool_model.h"
 
 #define HZ_MAX 1e6
 #define OVERHANG_MAX 5.0 /* m */

@@ -1,7 +1,7 @@
 /* chatterctl map: the time-domain variance surface (Schmitz et al. 2001, Fig. 13). */
 #include <stdlib.h>
 
-#include "daemon/chatterctl/mill/setup.h"
+#include "daemon/chatterctl/mill/setup_flags.h"
 #include "daemon/chatterctl/mill/surface.h"
 #include "daemon/chatterctl/report/map_page.h"
 #include "rcsa/base/parallel.h"

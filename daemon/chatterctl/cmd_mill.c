@@ -6,6 +6,8 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+#include "daemon/chatterctl/mill/program_flags.h"
+#include "daemon/chatterctl/mill/setup_flags.h"
 #include "daemon/simulator/cnc_link.h"
 #include "daemon/simulator/recorder.h"
 #include "daemon/simulator/virtual_cnc.h"
@@ -74,7 +76,7 @@ static int catch_stop(struct error *err)
 	return fd < 0 ? fail(err, "cannot catch signals: %s", strerror(errno)) : fd;
 }
 
-static enum recorder_result play(struct virtual_cnc *cnc, struct mill_link *link,
+static enum recorder_result play(struct virtual_cnc *cnc, struct cnc_link *link,
 				 struct recorder *recorder, bool paced, struct error *err)
 {
 	enum recorder_result result = recorder_open(recorder, err);
@@ -85,7 +87,7 @@ static enum recorder_result play(struct virtual_cnc *cnc, struct mill_link *link
 	while (result == RECORDER_OK && recorder->written < recorder->frames) {
 		struct cnc_state state = virtual_cnc_state(cnc);
 		struct cnc_command command;
-		bool alive = link && mill_link_exchange(link, &state, &command);
+		bool alive = link && cnc_link_exchange(link, &state, &command);
 		uint64_t left = recorder->frames - recorder->written;
 		double due_s;
 
@@ -106,17 +108,17 @@ static int run_linked(const struct request *request, struct virtual_cnc *cnc,
 		      struct recorder *recorder, struct error *err)
 {
 	struct cnc_state state = virtual_cnc_state(cnc);
-	struct mill_link *link = NULL;
+	struct cnc_link *link = NULL;
 	enum recorder_result result;
 
 	if (request->role != BUS_NONE) {
-		link = mill_link_create((enum bus_role)request->role, request->port,
-					request->heartbeat_timeout_s, &state, err);
+		link = cnc_link_create((enum bus_role)request->role, request->port,
+				       request->heartbeat_timeout_s, &state, warning, err);
 		if (!link)
 			return COMMAND_FAILED;
 	}
 	result = play(cnc, link, recorder, request->paced, err);
-	mill_link_destroy(link);
+	cnc_link_destroy(link);
 	if (recorder_close(recorder, result == RECORDER_FAILED ? NULL : err) ||
 	    result == RECORDER_FAILED)
 		return COMMAND_FAILED;

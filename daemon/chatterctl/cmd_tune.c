@@ -7,6 +7,7 @@
 #include "config/tool/tool_parts.h"
 #include "daemon/chatterctl/report/tune_page.h"
 #include "daemon/chatterctl/tune_study.h"
+#include "daemon/model/tool_model.h"
 
 #define PERCENT 0.01
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "daemon/chatterctl/model.h"
+#include "daemon/model/tool_model.h"
 #include "rcsa/cutting/materials.h"
 
 #define IMMERSION_MIN 1e-4

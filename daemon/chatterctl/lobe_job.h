@@ -4,6 +4,7 @@
 
 #include "config/tool/tool.h"
 #include "daemon/chatterctl/command.h"
+#include "daemon/model/tool_model.h"
 #include "rcsa/lobes/lobes.h"
 
 #define JOB_LENGTH_MIN (0.001 * MM)

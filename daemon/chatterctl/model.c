@@ -1,6 +1,7 @@
 #include "daemon/chatterctl/model.h"
 
 #include "daemon/chatterctl/command.h"
+#include "daemon/model/tool_model.h"
 
 struct tool_model *model_open(const struct tool *tool, struct error *err)
 {

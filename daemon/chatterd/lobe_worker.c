@@ -6,6 +6,7 @@
 #include "daemon/chatterd/flute_worker.h"
 #include "daemon/chatterd/journal.h"
 #include "daemon/control/gate.h"
+#include "daemon/model/tool_model.h"
 #include "rcsa/base/memory.h"
 
 /* There is one job at a time. While it runs, the loop may only read the first part. */

@@ -7,6 +7,7 @@
 
 #include "daemon/chatterd/journal.h"
 #include "daemon/chatterd/service.h"
+#include "daemon/model/tool_model.h"
 
 #define EXIT_MISUSED 2
 

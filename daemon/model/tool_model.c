@@ -7,6 +7,8 @@
 #include "config/tap/tap.h"
 #include "config/tool/tool_parts.h"
 #include "rcsa/base/memory.h"
+#include "rcsa/coupling/coupling.h"
+#include "rcsa/modal/fit.h"
 #include "rcsa/spindle/spindle.h"
 
 /* A rigid spindle has no tap test to set the band, so it takes that of a small hammer. */
@@ -260,11 +262,11 @@ static int predict(const struct tool_model *model, double overhang, struct frf f
 
 	struct joint joint = joints_at(&parts->joints, overhang);
 
-	if (assembly_response(&model->assembly, overhang, x, &joint, &frf[AXIS_X], err))
+	if (coupling_response(&model->assembly, overhang, x, &joint, &frf[AXIS_X], err))
 		return -1;
 	if (x == y)
 		return frf_copy(&frf[AXIS_Y], &frf[AXIS_X], err);
-	return assembly_response(&model->assembly, overhang, y, &joint, &frf[AXIS_Y], err);
+	return coupling_response(&model->assembly, overhang, y, &joint, &frf[AXIS_Y], err);
 }
 
 int tool_model_dynamics(const struct tool_model *model, double overhang, enum tool_detail detail,
@@ -288,7 +290,7 @@ int tool_model_dynamics(const struct tool_model *model, double overhang, enum to
 		return fail_within(err, "%s", tool->path);
 	}
 	if (detail == TOOL_WITH_MODES && tool->source != TOOL_MODES)
-		dynamics_fit_modes(dynamics);
+		modal_fit_dynamics(dynamics);
 	return 0;
 }
 
@@ -321,6 +323,6 @@ int tool_overhang_range(const struct tool *tool, double *shortest, double *longe
 {
 	if (tool_require_coupled(tool, err))
 		return -1;
-	assembly_overhangs(&tool->parts->assembly, shortest, longest);
+	coupling_overhangs(&tool->parts->assembly, shortest, longest);
 	return 0;
 }

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/chatterctl/command.h"
 #include "ipc/modbus/heartbeat.h"
 #include "ipc/os/clock.h"
 
@@ -13,10 +12,11 @@
 #define RETRY_SECONDS 0.1
 #define BEATS_PER_SECOND 10
 
-struct mill_link {
+struct cnc_link {
 	struct bus *bus;
 	char where[320];
 	double timeout_s;
+	cnc_link_warning *warn;
 	pthread_t thread;
 	atomic_bool stopping;
 
@@ -26,7 +26,7 @@ struct mill_link {
 	struct heartbeat heartbeat;
 };
 
-static int scan(struct mill_link *link, struct fields *fields, struct error *err)
+static int scan(struct cnc_link *link, struct fields *fields, struct error *err)
 {
 	pthread_mutex_lock(&link->lock);
 	fields_from_state(fields, &link->state,
@@ -46,7 +46,7 @@ static int scan(struct mill_link *link, struct fields *fields, struct error *err
 
 static void *keep_scanning(void *context)
 {
-	struct mill_link *link = context;
+	struct cnc_link *link = context;
 	bool failing = false;
 	struct fields fields;
 	struct error err;
@@ -56,9 +56,9 @@ static void *keep_scanning(void *context)
 		bool failed = scan(link, &fields, &err) != 0;
 
 		if (failed && !failing)
-			warning("Modbus %s: %s; trying on", link->where, err.text);
+			link->warn("Modbus %s: %s; trying on", link->where, err.text);
 		if (bus_take_refusal(link->bus, &err))
-			warning("Modbus %s: %s", link->where, err.text);
+			link->warn("Modbus %s: %s", link->where, err.text);
 		if (failed)
 			readable_before(-1, monotonic_s() + RETRY_SECONDS);
 		failing = failed;
@@ -66,10 +66,11 @@ static void *keep_scanning(void *context)
 	return NULL;
 }
 
-struct mill_link *mill_link_create(enum bus_role role, int port, double timeout_s,
-				   const struct cnc_state *state, struct error *err)
+struct cnc_link *cnc_link_create(enum bus_role role, int port, double timeout_s,
+				 const struct cnc_state *state, cnc_link_warning *warn,
+				 struct error *err)
 {
-	struct mill_link *link = malloc(sizeof(*link));
+	struct cnc_link *link = malloc(sizeof(*link));
 	struct bus_config config;
 
 	if (!link) {
@@ -78,10 +79,11 @@ struct mill_link *mill_link_create(enum bus_role role, int port, double timeout_
 	}
 	bus_config_default(&config, role, port);
 	config.poll_s = SCAN_SECONDS;
-	*link = (struct mill_link){ .bus = bus_create(&config, SIDE_CNC, err),
-				    .timeout_s = timeout_s,
-				    .lock = PTHREAD_MUTEX_INITIALIZER,
-				    .state = *state };
+	*link = (struct cnc_link){ .bus = bus_create(&config, SIDE_CNC, err),
+				   .timeout_s = timeout_s,
+				   .warn = warn,
+				   .lock = PTHREAD_MUTEX_INITIALIZER,
+				   .state = *state };
 	bus_describe(&config, link->where, sizeof(link->where));
 	if (link->bus) {
 		int cause = pthread_create(&link->thread, NULL, keep_scanning, link);
@@ -95,7 +97,7 @@ struct mill_link *mill_link_create(enum bus_role role, int port, double timeout_
 	return NULL;
 }
 
-void mill_link_destroy(struct mill_link *link)
+void cnc_link_destroy(struct cnc_link *link)
 {
 	if (!link)
 		return;
@@ -105,8 +107,8 @@ void mill_link_destroy(struct mill_link *link)
 	free(link);
 }
 
-bool mill_link_exchange(struct mill_link *link, const struct cnc_state *state,
-			struct cnc_command *command)
+bool cnc_link_exchange(struct cnc_link *link, const struct cnc_state *state,
+		       struct cnc_command *command)
 {
 	bool alive;
 

@@ -2,7 +2,7 @@
 #ifndef DAEMON_SIMULATOR_PROGRAM_H
 #define DAEMON_SIMULATOR_PROGRAM_H
 
-#include "daemon/chatterctl/mill/setup.h"
+#include <stddef.h>
 
 #define PROGRAM_CHANGES_MAX 256
 #define PROGRAM_SECONDS_MAX 1e6
@@ -20,10 +20,6 @@ struct program {
 	struct schedule depth; /* m */
 	double seconds;
 };
-
-/* Reads --rpm, --depth and --seconds. Returns as a command does. */
-int program_read(struct program *program, const struct args *args, const struct mill_setup *setup,
-		 struct error *err);
 
 double schedule_at(const struct schedule *schedule, double time_s);
 double schedule_greatest(const struct schedule *schedule);

@@ -7,6 +7,7 @@
 
 #include "acquisition/block.h"
 #include "daemon/simulator/program.h"
+#include "daemon/simulator/setup.h"
 #include "ipc/modbus/cnc.h"
 
 struct virtual_cnc_config {

@@ -30,7 +30,7 @@ struct connection {
 
 struct server {
 	struct bus bus;
-	int detector;
+	int listener;
 	int count; /* oldest first */
 	int turn;
 	struct connection connections[BUS_CLIENTS_MAX];
@@ -63,7 +63,7 @@ static int server_start(struct bus *bus, struct error *err)
 	freeaddrinfo(found);
 	if (failure && fd >= 0)
 		close(fd);
-	server->detector = fd;
+	server->listener = fd;
 	return failure;
 }
 
@@ -82,7 +82,7 @@ static void server_stop(struct bus *bus)
 
 	while (server->count)
 		drop(server, server->count - 1);
-	close(server->detector);
+	close(server->listener);
 }
 
 /* When full, the oldest client that has never sent a request gives way. */
@@ -99,7 +99,7 @@ static void admit(struct server *server)
 {
 	struct sockaddr_storage peer = { 0 };
 	socklen_t size = sizeof(peer);
-	int fd = accept4(server->detector, (struct sockaddr *)&peer, &size,
+	int fd = accept4(server->listener, (struct sockaddr *)&peer, &size,
 			 SOCK_NONBLOCK | SOCK_CLOEXEC);
 
 	if (fd < 0)
@@ -173,7 +173,7 @@ static int server_fetch(struct bus *bus, int wake_fd, struct error *err)
 
 	for (int i = 0; i < count; i++)
 		fds[i] = (struct pollfd){ .fd = server->connections[i].fd, .events = POLLIN };
-	fds[count] = (struct pollfd){ .fd = server->detector, .events = POLLIN };
+	fds[count] = (struct pollfd){ .fd = server->listener, .events = POLLIN };
 	fds[count + 1] = (struct pollfd){ .fd = wake_fd, .events = POLLIN };
 	if (poll_until(fds, (nfds_t)count + 2, monotonic_s() + bus->config.poll_s) < 0)
 		return fail(err, "cannot wait for clients: %s", strerror(errno));

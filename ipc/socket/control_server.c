@@ -18,7 +18,7 @@ struct control_server {
 	char path[PATH_MAX];
 	control_handler *handler;
 	void *context;
-	sd_event_source *detector;
+	sd_event_source *listener;
 	sd_event_source *clients[CLIENTS_MAX];
 	unsigned next;
 };
@@ -96,8 +96,8 @@ struct control_server *control_server_create(sd_event *loop, const char *path,
 	int fd = server ? packet_listen(path) : -1;
 
 	if (fd >= 0)
-		server->detector = watch(loop, fd, on_connection, server);
-	if (fd < 0 || !server->detector) {
+		server->listener = watch(loop, fd, on_connection, server);
+	if (fd < 0 || !server->listener) {
 		error_write(err, "cannot listen on %s: %s", path, strerror(errno));
 		free(server);
 		return NULL;
@@ -113,7 +113,7 @@ void control_server_destroy(struct control_server *server)
 	if (!server)
 		return;
 	unlink(server->path);
-	sd_event_source_disable_unref(server->detector);
+	sd_event_source_disable_unref(server->listener);
 	for (int i = 0; i < CLIENTS_MAX; i++)
 		sd_event_source_disable_unref(server->clients[i]);
 	free(server);

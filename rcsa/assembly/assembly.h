@@ -1,9 +1,4 @@
-/*
- * A cutter in a holder on a support, and the response at its point.
- *
- * With holder sections, the support is the spindle's face: three-component coupling. With none,
- * it is the measured nose of the holder itself: the two-component coupling of Schmitz and Burns.
- */
+/* The geometry of a cutter in a holder, and the two sides of the joint between them. */
 #ifndef RCSA_ASSEMBLY_ASSEMBLY_H
 #define RCSA_ASSEMBLY_ASSEMBLY_H
 
@@ -20,18 +15,27 @@ struct assembly {
 	size_t holder_count;
 	struct section holder[HOLDER_SECTIONS_MAX]; /* from the spindle's face, without a core */
 	enum beam_theory theory;
-	const struct shrink_fit
-		*shrink; /* rcsa/shrink/shrink.h; NULL fixes the shank in the bore */
+	const struct shrink_fit *shrink; /* With NULL, the shank is fixed in the bore. */
 };
 
-/* Refuses, by name, an assembly that cannot be put together at this overhang in m. */
+/* Refuses, by name, parts whose sizes do not go together at this overhang in m. */
 int assembly_check(const struct assembly *assembly, double overhang, struct error *err);
 
 /* How far in m the shank can go into the holder. */
 double assembly_bore_depth(const struct assembly *assembly);
 
-/* The overhangs in m between which the shank fits the bore and is gripped safely. */
+/*
+ * Gives the overhangs in m between which the shank fits the bore and is gripped safely. If there
+ * are none, `*longest` is below `*shortest`.
+ */
 void assembly_overhangs(const struct assembly *assembly, double *shortest, double *longest);
+
+/*
+ * Lists the holder's sections, with the shank fixed in the last of its bore, and returns their
+ * number. For a shrink fit, the part that holds the shank is left out.
+ */
+size_t assembly_holder_sections(const struct assembly *assembly, double overhang,
+				struct section sections[HOLDER_SECTIONS_MAX + 1]);
 
 /* The two sides of the joint at one frequency. */
 struct sides {
@@ -45,18 +49,5 @@ struct split {
 	size_t count;
 	struct sides *at;
 };
-
-/* At the support's frequencies. */
-int assembly_split(const struct assembly *assembly, double overhang, const struct support *support,
-		   struct split *split, struct error *err);
-void split_release(struct split *split);
-
-/* Receptance at the tool point in m/N. */
-double complex sides_join(const struct sides *sides, const struct joint *joint);
-
-/* The tool point at the support's frequencies. Every value is finite, or it fails. */
-int assembly_response(const struct assembly *assembly, double overhang,
-		      const struct support *support, const struct joint *joint, struct frf *frf,
-		      struct error *err);
 
 #endif

@@ -7,6 +7,7 @@
 
 #include "rcsa/base/units.h"
 #include "rcsa/beam/section.h"
+#include "rcsa/coupling/coupling.h"
 #include "rcsa/coupling/differential_evolution.h"
 
 #define POINTS_MIN 20
@@ -211,7 +212,7 @@ static int split_at_tap(struct problem *problem, const struct assembly *assembly
 		there.at[i] = support_at(support, there.hz[i]);
 	}
 
-	int status = assembly_split(assembly, overhang, &there, &problem->split, err);
+	int status = coupling_split(assembly, overhang, &there, &problem->split, err);
 
 	support_release(&there);
 	return status;

@@ -68,3 +68,20 @@ int modal_fit(const struct frf *frf, struct modes *modes, double *misfit, struct
 	free(samples);
 	return 0;
 }
+
+static void fit_axis(const struct frf *frf, struct modes *modes)
+{
+	double misfit;
+
+	if (!frf->count || modal_fit(frf, modes, &misfit, NULL) || misfit > MODAL_MISFIT_TRUSTED)
+		modes->count = 0;
+}
+
+void modal_fit_dynamics(struct dynamics *dynamics)
+{
+	fit_axis(&dynamics->frf[AXIS_X], &dynamics->modes[AXIS_X]);
+	if (frf_equal(&dynamics->frf[AXIS_X], &dynamics->frf[AXIS_Y]))
+		dynamics->modes[AXIS_Y] = dynamics->modes[AXIS_X];
+	else
+		fit_axis(&dynamics->frf[AXIS_Y], &dynamics->modes[AXIS_Y]);
+}

@@ -3,6 +3,7 @@
 #define RCSA_MODAL_FIT_H
 
 #include "rcsa/base/error.h"
+#include "rcsa/response/dynamics.h"
 #include "rcsa/response/frf.h"
 #include "rcsa/response/modes.h"
 
@@ -17,5 +18,8 @@
  * Fails when there is no resonance to fit.
  */
 int modal_fit(const struct frf *frf, struct modes *modes, double *misfit, struct error *err);
+
+/* Fills the modes from the responses, for each axis where a fit can be trusted. */
+void modal_fit_dynamics(struct dynamics *dynamics);
 
 #endif

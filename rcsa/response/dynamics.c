@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "rcsa/modal/fit.h"
-
 /* Modes are sampled up to this multiple of the highest, and at least over a hammer's usual band. */
 #define BAND_RATIO 3.0
 #define BAND_HZ_MIN 5000.0
@@ -45,21 +43,4 @@ int dynamics_sample_modes(struct dynamics *dynamics, struct error *err)
 		}
 	}
 	return 0;
-}
-
-static void fit_axis(const struct frf *frf, struct modes *modes)
-{
-	double misfit;
-
-	if (!frf->count || modal_fit(frf, modes, &misfit, NULL) || misfit > MODAL_MISFIT_TRUSTED)
-		modes->count = 0;
-}
-
-void dynamics_fit_modes(struct dynamics *dynamics)
-{
-	fit_axis(&dynamics->frf[AXIS_X], &dynamics->modes[AXIS_X]);
-	if (frf_equal(&dynamics->frf[AXIS_X], &dynamics->frf[AXIS_Y]))
-		dynamics->modes[AXIS_Y] = dynamics->modes[AXIS_X];
-	else
-		fit_axis(&dynamics->frf[AXIS_Y], &dynamics->modes[AXIS_Y]);
 }

@@ -19,9 +19,6 @@ struct dynamics {
 /* Fills the responses from the modes, on one even grid that resolves them all. */
 int dynamics_sample_modes(struct dynamics *dynamics, struct error *err);
 
-/* Fills the modes from the responses, for each axis where a fit can be trusted. */
-void dynamics_fit_modes(struct dynamics *dynamics);
-
 static inline void dynamics_release(struct dynamics *dynamics)
 {
 	frf_release(&dynamics->frf[AXIS_X]);

@@ -101,7 +101,7 @@ int shrink_profile(const struct assembly *assembly, double overhang, struct prof
 	struct seat seat;
 
 	*profile = (struct profile){ 0 };
-	if (assembly_check(assembly, overhang, err))
+	if (assembly_check(assembly, overhang, err) || shrink_check_at(assembly, overhang, err))
 		return -1;
 	if (!fit->table.count) {
 		seat_find(&seat, assembly, assembly->cutter.length - overhang);

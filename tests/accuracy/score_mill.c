@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "config/tool/tool.h"
+#include "daemon/model/tool_model.h"
 #include "rcsa/time_domain/trial.h"
 #include "tests/support/bench.h"
 

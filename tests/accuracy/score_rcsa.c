@@ -10,6 +10,7 @@
 #include "config/tool/tool_parts.h"
 #include "daemon/model/tool_model.h"
 #include "rcsa/beam/natural.h"
+#include "rcsa/coupling/coupling.h"
 #include "tests/support/bench.h"
 #include "tests/support/prediction.h"
 
@@ -65,7 +66,7 @@ static int compare_peaks(const struct tool *tool, const struct support *spindle,
 
 		if (overhang == 0)
 			continue;
-		if (assembly_response(&tool->parts->assembly, overhang, spindle, &fit.joint, &frf,
+		if (coupling_response(&tool->parts->assembly, overhang, spindle, &fit.joint, &frf,
 				      err))
 			return -1;
 

@@ -4,6 +4,7 @@
 
 #include "rcsa/base/quantile.h"
 #include "rcsa/lobes/lobes.h"
+#include "rcsa/modal/fit.h"
 #include "tests/support/whole.h"
 
 #define TOOLS 30
@@ -63,7 +64,7 @@ static int study_tool(int index, double noise, struct tally *tally, struct error
 	whole_tool_point(&whole, whole.overhang, &truth.frf[AXIS_X]);
 	tap.frf[AXIS_Y] = tap.frf[AXIS_X];
 	truth.frf[AXIS_Y] = truth.frf[AXIS_X];
-	dynamics_fit_modes(&tap);
+	modal_fit_dynamics(&tap);
 
 	int status = compare(&cut, &truth, &tap, tally, err);
 

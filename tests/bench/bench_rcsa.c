@@ -4,6 +4,7 @@
 
 #include "rcsa/base/units.h"
 #include "rcsa/beam/section.h"
+#include "rcsa/coupling/coupling.h"
 #include "tests/support/bench.h"
 #include "tests/support/prediction.h"
 
@@ -26,7 +27,7 @@ static double response_ms(const struct whole *whole, size_t points)
 		double start = processor_seconds();
 		struct frf frf;
 
-		if (!assembly_response(&whole->assembly, whole->overhang, &face, &whole->joint,
+		if (!coupling_response(&whole->assembly, whole->overhang, &face, &whole->joint,
 				       &frf, NULL))
 			least = fmin(least, 1000 * (processor_seconds() - start));
 		frf_release(&frf);

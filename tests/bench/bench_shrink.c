@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "rcsa/coupling/coupling.h"
 #include "tests/support/bench.h"
 #include "tests/support/shrunk.h"
 
@@ -25,7 +26,7 @@ static struct result respond(struct shrink_fit *fit, int points, const struct su
 		double start = processor_seconds();
 		struct frf frf;
 
-		if (assembly_response(&assembly, SHRUNK_OVERHANG, support, &(struct joint){ 0 },
+		if (coupling_response(&assembly, SHRUNK_OVERHANG, support, &(struct joint){ 0 },
 				      &frf, NULL))
 			continue;
 		result.ms = fmin(result.ms, 1000 * (processor_seconds() - start));

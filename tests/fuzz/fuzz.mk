@@ -12,7 +12,8 @@ FUZZ_CFLAGS := -O1 -gline-tables-only -pthread -fsanitize=address,undefined -fno
 # Only the parsers are built again. The numerics behind them come from the ordinary library.
 FUZZ_SOURCES := $(filter config/% ipc/% rcsa/base/error.c rcsa/response/frf.c rcsa/modal/hammer.c rcsa/modal/hit.c \
 	$(addprefix acquisition/audio/,mp3.c pcm.c recording.c stream.c wav.c) \
-	$(addprefix daemon/chatterctl/,args.c values.c history/calendar.c) daemon/simulator/program.c \
+	$(addprefix daemon/chatterctl/,args.c values.c history/calendar.c mill/program_flags.c) \
+	daemon/simulator/program.c \
 	$(addprefix rcsa/fluted/,catalogue.c mapping.c outline.c),$(LIBRARY_SOURCES))
 fuzz_objects = $(patsubst %.c,$(FUZZ_BUILD)/obj/%.o,$(1))
 

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "daemon/chatterctl/args.h"
-#include "daemon/simulator/program.h"
+#include "daemon/chatterctl/mill/program_flags.h"
 #include "rcsa/base/units.h"
 #include "tests/fuzz/fuzz.h"
 

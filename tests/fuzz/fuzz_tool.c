@@ -1,5 +1,6 @@
 /* A tool file with the holders, tap tests and tables that it names, through to its response. */
 #include "config/tool/tool_parts.h"
+#include "daemon/model/tool_model.h"
 #include "tests/fuzz/fuzz.h"
 
 static void check_dynamics(const struct tool *tool)

@@ -6,6 +6,7 @@
 
 #include "config/tool/tool_library.h"
 #include "config/tool/tool_parts.h"
+#include "daemon/model/tool_model.h"
 #include "tests/support/check.h"
 #include "tests/support/whole.h"
 

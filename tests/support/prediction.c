@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "rcsa/base/units.h"
+#include "rcsa/coupling/coupling.h"
 
 static double overhang_of(const struct whole *whole, size_t index)
 {
@@ -51,7 +52,7 @@ int trial_predict(const struct prediction_trial *trial, const struct support *sp
 	for (size_t i = 0; i < ARRAY_SIZE(trial->truth); i++) {
 		struct frf frf;
 
-		if (assembly_response(&whole->assembly, overhang_of(whole, i), spindle, &fit->joint,
+		if (coupling_response(&whole->assembly, overhang_of(whole, i), spindle, &fit->joint,
 				      &frf, err))
 			return -1;
 

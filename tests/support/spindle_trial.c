@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "rcsa/coupling/coupling.h"
 #include "tests/support/must.h"
 
 /* Of two peaks of one height either may come out on top, so the frequency is sought this near. */
@@ -13,7 +14,7 @@ struct miss spindle_miss(const struct prediction_trial *trial, const struct supp
 	struct peak truth = frf_peak(&trial->truth[1], 0, INFINITY);
 	struct error err;
 	struct frf frf;
-	int status = assembly_response(&whole->assembly, whole->overhang, spindle, &whole->joint,
+	int status = coupling_response(&whole->assembly, whole->overhang, spindle, &whole->joint,
 				       &frf, &err);
 
 	must_have(status ? NULL : &frf, &err);

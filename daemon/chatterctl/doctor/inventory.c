@@ -2,9 +2,11 @@
 #include <string.h>
 
 #include "acquisition/audio/devices.h"
+#include "acquisition/tach/gpio_chips.h"
 #include "config/tool/tool_flutes.h"
 #include "daemon/chatterctl/command.h"
 #include "daemon/chatterctl/doctor/checks.h"
+#include "daemon/model/tool_model.h"
 
 static void list_cards(struct findings *findings)
 {
@@ -23,8 +25,8 @@ static void list_cards(struct findings *findings)
 
 static void list_chips(struct findings *findings)
 {
-	struct gpio_chip chips[DEVICES_MAX];
-	size_t denied, count = devices_list_gpio(chips, &denied);
+	struct gpio_chip chips[GPIO_CHIPS_MAX];
+	size_t denied, count = gpio_chips_list(chips, &denied);
 
 	findings->topic = "gpio";
 	for (size_t i = 0; i < count; i++)

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "daemon/chatterctl/report/response_chart.h"
+#include "rcsa/coupling/coupling.h"
 
 #define POINTS_MAX 4000 /* several for each pixel */
 
@@ -26,7 +27,7 @@ static int predict(struct frf *to, const struct assembly *assembly, const struct
 		   const struct joint *joint, struct error *err)
 {
 	struct frf whole = { 0 };
-	int status = assembly_response(assembly, joint->overhang, support, joint, &whole, err) ||
+	int status = coupling_response(assembly, joint->overhang, support, joint, &whole, err) ||
 		     thin(to, &whole, err);
 
 	frf_release(&whole);

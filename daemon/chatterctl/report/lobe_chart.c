@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "daemon/chatterctl/report/plot.h"
+#include "daemon/model/tool_model.h"
 
 #define HEADROOM 1.2     /* leaves the top free for marks and words */
 #define TALLEST_RATIO 25 /* of the least limit; a taller pocket would flatten the rest */

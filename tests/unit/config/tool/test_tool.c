@@ -1,4 +1,5 @@
 #include "config/tool/tool_parts.h"
+#include "daemon/model/tool_model.h"
 #include "tests/support/check.h"
 #include "tests/support/scratch.h"
 

@@ -1,4 +1,5 @@
 #include "rcsa/base/units.h"
+#include "rcsa/coupling/coupling.h"
 #include "rcsa/response/modes.h"
 #include "tests/support/check.h"
 #include "tests/support/whole.h"
@@ -28,7 +29,7 @@ static void coupling_matches_the_assembly_solved_whole(void **state)
 			whole.joint = (struct joint){ 0 };
 		whole_face(&whole, &face);
 		whole_tool_point(&whole, whole.overhang, &truth);
-		assert_ok(assembly_response(&whole.assembly, whole.overhang, &face, &whole.joint,
+		assert_ok(coupling_response(&whole.assembly, whole.overhang, &face, &whole.joint,
 					    &found, &err),
 			  err);
 
@@ -50,7 +51,7 @@ static struct peak peak_on(const struct support *nose, double overhang)
 	struct error err;
 	struct frf frf;
 
-	assert_ok(assembly_response(&blank, overhang, nose, &joint, &frf, &err), err);
+	assert_ok(coupling_response(&blank, overhang, nose, &joint, &frf, &err), err);
 
 	struct peak peak = frf_peak(&frf, 0, INFINITY);
 
@@ -96,20 +97,20 @@ static void impossible_overhangs_are_refused_by_name(void **state)
 	struct error err;
 
 	(void)state;
-	require(assembly_check(&assembly, 70 * MM, &err));
+	require(coupling_check(&assembly, 70 * MM, &err));
 	assert_mentions(err.text, "10 mm shank does not fit the 0 mm bore of holder 2");
 	assembly.holder[1].bore = 9.98 * MM;
-	assembly_overhangs(&assembly, &shortest, &longest);
+	coupling_overhangs(&assembly, &shortest, &longest);
 	assert_near(shortest, 55 * MM, 1e-12);
 	assert_near(longest, 80 * MM, 1e-12);
-	assert_ok(assembly_check(&assembly, shortest, &err), err);
-	require(assembly_check(&assembly, 54 * MM, &err));
+	assert_ok(coupling_check(&assembly, shortest, &err), err);
+	require(coupling_check(&assembly, 54 * MM, &err));
 	assert_mentions(err.text, "the shortest overhang is 55 mm");
-	require(assembly_check(&assembly, 100 * MM, &err));
+	require(coupling_check(&assembly, 100 * MM, &err));
 	assert_mentions(err.text, "nothing to hold");
-	require(assembly_check(&assembly, 25 * MM, &err));
+	require(coupling_check(&assembly, 25 * MM, &err));
 	assert_mentions(err.text, "flutes");
-	require(assembly_check(&assembly, NAN, &err));
+	require(coupling_check(&assembly, NAN, &err));
 }
 
 static void a_support_that_is_not_finite_is_refused(void **state)
@@ -120,7 +121,7 @@ static void a_support_that_is_not_finite_is_refused(void **state)
 	struct frf frf;
 
 	(void)state;
-	require(assembly_response(&whole.assembly, whole.overhang, &face, &whole.joint, &frf,
+	require(coupling_response(&whole.assembly, whole.overhang, &face, &whole.joint, &frf,
 				  &err));
 	assert_mentions(err.text, "500 Hz");
 	assert_null(frf.h);

@@ -1,5 +1,6 @@
 /* The multi-point coupling of a shrink fit. */
 #include "rcsa/base/rng.h"
+#include "rcsa/coupling/coupling.h"
 #include "rcsa/shrink/multipoint.h"
 #include "tests/support/check.h"
 #include "tests/support/shrunk.h"
@@ -24,7 +25,7 @@ static int try_respond(const struct assembly *assembly, double overhang, struct 
 		hz[i] = frequencies[i];
 		at[i] = shrunk_support;
 	}
-	return assembly_response(assembly, overhang, &support, &(struct joint){ 0 }, frf, err);
+	return coupling_response(assembly, overhang, &support, &(struct joint){ 0 }, frf, err);
 }
 
 static struct frf respond(const struct assembly *assembly)
@@ -246,13 +247,13 @@ static void the_overhangs_keep_to_the_table_and_allow_for_the_lead_in(void **sta
 	double shortest, longest;
 
 	(void)state;
-	assembly_overhangs(&assembly, &shortest, &longest);
+	coupling_overhangs(&assembly, &shortest, &longest);
 	assert_near(shortest, 56 * MM, 1e-9);
 	assert_near(longest, (110 - 2 * 19.1) * MM - FIT_FROM, 1e-9);
 	rows[1].depth = FIT_TO - MM;
-	assembly_overhangs(&assembly, &shortest, &longest);
+	coupling_overhangs(&assembly, &shortest, &longest);
 	assert_near(shortest, 87 * MM, 1e-9);
-	require(!assembly_check(&assembly, shortest, NULL));
+	require(!coupling_check(&assembly, shortest, NULL));
 	expect_refusal(&assembly, shortest - MM, "does not span");
 }
 

@@ -1,9 +1,10 @@
-#include "daemon/chatterctl/mill/setup.h"
+#include "daemon/chatterctl/mill/setup_flags.h"
 
 #include <limits.h>
 
 #include "config/tool/tool.h"
 #include "daemon/chatterctl/model.h"
+#include "daemon/model/tool_model.h"
 #include "rcsa/lobes/lobes.h"
 
 #define USUAL_FEED_PER_TOOTH (0.1 * MM)
@@ -73,16 +74,4 @@ int mill_setup_read(struct mill_setup *setup, const struct args *args, double ru
 	if (!args_has(args, "runout"))
 		config->runout = runout * config->cut.feed_per_tooth;
 	return result;
-}
-
-int mill_setup_limit(const struct mill_setup *setup, double rpm, double *depth, struct error *err)
-{
-	const struct mill_config *config = &setup->config;
-	struct dynamics dynamics = { .modes = { config->modes[AXIS_X], config->modes[AXIS_Y] } };
-	struct limit limit;
-
-	if (lobes_limit(&config->cut, &dynamics, LOBES_PERIODIC, rpm, &limit, err))
-		return -1;
-	*depth = limit.depth;
-	return 0;
 }

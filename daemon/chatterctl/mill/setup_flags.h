@@ -1,18 +1,9 @@
-/* The simulated mill for a tool file, as `mill` and `map` both need it. */
-#ifndef DAEMON_CHATTERCTL_MILL_SETUP_H
-#define DAEMON_CHATTERCTL_MILL_SETUP_H
+/* The flags with which `mill` and `map` set up the simulated mill from a tool file. */
+#ifndef DAEMON_CHATTERCTL_MILL_SETUP_FLAGS_H
+#define DAEMON_CHATTERCTL_MILL_SETUP_FLAGS_H
 
 #include "daemon/chatterctl/command.h"
-#include "rcsa/time_domain/mill.h"
-
-#define MILL_SETUP_DEPTH_MAX (500 * MM)
-
-struct mill_setup {
-	struct mill_config config; /* its cut, modes, runout and seed */
-	int tool_number;           /* 0 if the file has none */
-	double overhang;           /* m; 0 for the file's */
-	double usual_depth;        /* m; 0 if the file has none */
-};
+#include "daemon/simulator/setup.h"
 
 #define MILL_SETUP_FLAGS                                                                           \
 	{ .name = "tool", .value = "FILE", .help = "the tool file", .required = true },            \
@@ -28,8 +19,5 @@ struct mill_setup {
  */
 int mill_setup_read(struct mill_setup *setup, const struct args *args, double runout,
 		    struct error *err);
-
-/* The stability limit in m, by the periodic lobes. */
-int mill_setup_limit(const struct mill_setup *setup, double rpm, double *depth, struct error *err);
 
 #endif
