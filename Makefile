@@ -55,7 +55,7 @@ LINK = $(CC) $(ALL_CFLAGS) $(LDFLAGS) -Wl,--as-needed -o $@ $^ $(PACKAGE_LIBS) -
 Q := $(if $(V),,@)
 
 .PHONY: all demo test test-system lint bench score study clean programs run-tests run-thread-tests \
-	run-system-tests run-bench run-score run-study run-lint
+	run-system-tests run-bench run-score run-study run-lint run-structure run-structure-tests
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -150,12 +150,19 @@ include tests/fuzz/fuzz.mk
 
 # The linker takes the first of two functions with one name in an archive, and says nothing.
 run-lint: $(addprefix tidy/,$(PRODUCT_SOURCES) $(TEST_SOURCES)) $(BUILD)/libchatterd.a \
-		$(BUILD)/libsupport.a
+		$(BUILD)/libsupport.a run-structure run-structure-tests
 	! nm -g --defined-only $(filter %.a,$^) | awk 'NF == 3 { print $$3 }' | sort | uniq -d | grep .
 	git ls-files -z '*.c' '*.h' | xargs -0 clang-format --dry-run -Werror
 	git grep -lzE '^#!.*\b(ba)?sh$$' | xargs -0 shellcheck
 	$(PYTHON) -m flake8 tests packaging
-	$(PYTHON) -m mypy --strict --cache-dir=/dev/null packaging/linuxcnc
+	$(PYTHON) -m mypy --strict --cache-dir=/dev/null packaging/linuxcnc tests/lint
+
+# The order of includes, the pure folders and the names of structs; see tests/lint/layout.py.
+run-structure: $(call objects,$(PRODUCT_SOURCES))
+	$(Q)$(PYTHON) -B tests/lint/structure.py $(BUILD)/obj $(PRODUCT_SOURCES)
+
+run-structure-tests:
+	$(PYTHON) -B -m pytest -q -p no:cacheprovider tests/lint
 
 tidy/%: %
 	@clang-tidy --quiet $< -- $(DEFINES) 2>/dev/null || { echo "clang-tidy: $<" >&2; exit 1; }
