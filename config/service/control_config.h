@@ -19,9 +19,6 @@ struct control_config {
 	double reaction_s;          /* the longest that the CNC takes to start a change of speed */
 };
 
-#define CONTROL_CONFIG_DEFAULT                                                                     \
-	((struct control_config){ .limits = SPEED_LIMITS_DEFAULT, .max_moves = 5, .reaction_s = 1 })
-
 enum tool_standing {
 	TOOL_UNLISTED, /* no file: it may be a tap, and its top speed is unknown */
 	TOOL_BROKEN,   /* its file was refused, and may have forbidden overrides */

@@ -29,25 +29,25 @@ struct tool_library *active_tool_read_library(const char *folder)
 	return library;
 }
 
-void active_tool_set_library(struct active_tool *room, struct tool_library *library)
+void active_tool_set_library(struct active_tool *active, struct tool_library *library)
 {
-	tool_library_destroy(room->library);
-	*room = (struct active_tool){ .library = library };
+	tool_library_destroy(active->library);
+	*active = (struct active_tool){ .library = library };
 }
 
-bool active_tool_knows_every_file(const struct active_tool *room)
+bool active_tool_knows_every_file(const struct active_tool *active)
 {
-	for (size_t i = 0; room->library && i < room->library->problem_count; i++) {
-		if (room->library->problems[i].number < 0)
+	for (size_t i = 0; active->library && i < active->library->problem_count; i++) {
+		if (active->library->problems[i].number < 0)
 			return false;
 	}
-	return room->library != NULL;
+	return active->library != NULL;
 }
 
-static void announce(const struct active_tool *room)
+static void announce(const struct active_tool *active)
 {
-	const struct tool *tool = room->tool;
-	int number = room->control.number;
+	const struct tool *tool = active->tool;
+	int number = active->control.number;
 	const struct fact facts[] = { { "TOOL", .value = number }, { 0 } };
 
 	if (tool)
@@ -55,34 +55,35 @@ static void announce(const struct active_tool *room)
 			    number, tool->name, tool->name[0] ? ", " : "", tool->diameter / MM,
 			    tool->teeth, tool->teeth == 1 ? "tooth" : "teeth",
 			    tool->no_override ? ", never overridden" : "");
-	else if (room->control.standing == TOOL_BROKEN)
+	else if (active->control.standing == TOOL_BROKEN)
 		journal_say(
 			MESSAGE_TOOL_BROKEN, facts,
 			"T%d is in the spindle, and gets no overrides until its file is mended: %s",
-			number, tool_library_problem(room->library, number)->error.text);
+			number, tool_library_problem(active->library, number)->error.text);
 	else if (number)
 		journal_say(MESSAGE_TOOL, facts, "T%d is in the spindle, and has no tool file",
 			    number);
 }
 
-void active_tool_select(struct active_tool *room, int number)
+void active_tool_select(struct active_tool *active, int number)
 {
-	if (room->selected && room->control.number == number)
+	if (active->selected && active->control.number == number)
 		return;
 
-	const struct tool *tool = room->library ? tool_library_find(room->library, number) : NULL;
+	const struct tool *tool =
+		active->library ? tool_library_find(active->library, number) : NULL;
 
-	room->selected = true;
-	room->tool = tool;
-	room->control = (struct control_tool){ .number = number, .standing = TOOL_UNLISTED };
+	active->selected = true;
+	active->tool = tool;
+	active->control = (struct control_tool){ .number = number, .standing = TOOL_UNLISTED };
 	if (tool) {
-		room->control.standing = tool->no_override ? TOOL_FIXED : TOOL_FREE;
-		room->control.teeth = tool->teeth;
-		room->control.max_rpm = tool->max_rpm;
-		room->control.overhang = tool->overhang;
-		room->control.hash = tool->hash;
-	} else if (room->library && tool_library_problem(room->library, number)) {
-		room->control.standing = TOOL_BROKEN;
+		active->control.standing = tool->no_override ? TOOL_FIXED : TOOL_FREE;
+		active->control.teeth = tool->teeth;
+		active->control.max_rpm = tool->max_rpm;
+		active->control.overhang = tool->overhang;
+		active->control.hash = tool->hash;
+	} else if (active->library && tool_library_problem(active->library, number)) {
+		active->control.standing = TOOL_BROKEN;
 	}
-	announce(room);
+	announce(active);
 }

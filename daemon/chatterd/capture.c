@@ -14,28 +14,28 @@
 #include "ipc/os/thread.h"
 #include "rcsa/base/memory.h"
 
-#define BATCH_S 0.028       /* of sound between wake-ups of the loop, when nothing changes */
-#define REOPEN_S 0.5        /* between tries at a missing device */
-#define QUEUE_RETRY_S 0.001 /* between tries at a full queue */
-#define FIRST_SOUND_S 2.0   /* a USB card or a FIFO's writer may take this long to start */
-#define GAP_REPORT_S 10.0   /* between lines about gaps, which come in swarms */
-#define SLACK_S 3.0         /* for opening a device, on top of the longest wait for sound */
+#define BATCH_S 0.028       /* While nothing changes, the loop wakes once for this much sound. */
+#define REOPEN_S 0.5        /* A missing device is retried at this interval. */
+#define QUEUE_RETRY_S 0.001 /* A full queue is retried at this interval. */
+#define FIRST_SOUND_S 2.0   /* A USB card or a FIFO's writer may take this long to start. */
+#define GAP_REPORT_S 10.0   /* Gaps come in bursts, so they are logged at most this often. */
+#define SLACK_S 3.0         /* Opening a device may add this to the longest wait for sound. */
 
 struct capture {
 	struct sensor_options options;
 	struct source_config config;
 	struct queue *out;
-	struct event_recorder *box;
+	struct event_recorder *recorder;
 	pthread_t thread;
 	_Atomic double due_s;
 
 	pthread_mutex_t lock;
 	struct detector_hint hint;
 
-	/* The thread's own. */
+	/* Only the capture thread uses the rest. */
 	struct detector *detector;
 	double sample_rate;
-	bool hearing;
+	bool has_sound;
 	struct verdict last_woken;
 	struct error complaint;
 	unsigned gaps;
@@ -54,21 +54,21 @@ static bool wait_until(const struct capture *capture, double deadline_s)
 	return !readable_before(capture->config.cancel_fd, deadline_s);
 }
 
-/* Waking the loop costs more than the detection does, so verdicts with no news go in batches. */
-static bool offer(struct capture *capture, const struct detector_message *hearing)
+/* Waking the loop costs more than detection does, so unchanged verdicts go in batches. */
+static bool offer(struct capture *capture, const struct detector_message *message)
 {
-	const struct verdict *verdict = &hearing->verdict, *last = &capture->last_woken;
+	const struct verdict *verdict = &message->verdict, *last = &capture->last_woken;
 
-	if (hearing->kind == DETECTOR_VERDICT && verdict->state == last->state &&
+	if (message->kind == DETECTOR_VERDICT && verdict->state == last->state &&
 	    verdict->faults == last->faults && fabs(verdict->time_s - last->time_s) < BATCH_S)
-		return queue_push_quietly(capture->out, hearing);
+		return queue_push_quietly(capture->out, message);
 	capture->last_woken = *verdict;
-	return queue_push(capture->out, hearing);
+	return queue_push(capture->out, message);
 }
 
-static bool deliver(struct capture *capture, const struct detector_message *hearing)
+static bool deliver(struct capture *capture, const struct detector_message *message)
 {
-	while (!offer(capture, hearing)) {
+	while (!offer(capture, message)) {
 		if (!wait_until(capture, monotonic_s() + QUEUE_RETRY_S))
 			return false;
 	}
@@ -82,9 +82,9 @@ static void mark_progress(struct capture *capture)
 
 static void lose_sound(struct capture *capture, const char *why)
 {
-	if (capture->hearing)
+	if (capture->has_sound)
 		deliver(capture, &(struct detector_message){ .kind = DETECTOR_LOST });
-	capture->hearing = false;
+	capture->has_sound = false;
 	journal_complain(&capture->complaint, MESSAGE_SOUND_LOST,
 			 "no sound, so no overrides until it is back: %s", why);
 }
@@ -118,27 +118,27 @@ static int fit_detector(struct capture *capture, double sample_rate, struct erro
 
 	if (capture->detector && sample_rate == capture->sample_rate)
 		return 0;
-	if (capture->hearing)
+	if (capture->has_sound)
 		lose_sound_because(capture, "changed its sample rate");
 	detector_destroy(capture->detector);
 	capture->detector = detector_create(&config, err);
 	capture->sample_rate = sample_rate;
-	event_recorder_rewind(capture->box, sample_rate, config.tach);
+	event_recorder_rewind(capture->recorder, sample_rate, config.tach);
 	return capture->detector ? 0 : fail_within(err, "%s", name_of(capture));
 }
 
-static int hear_block(struct capture *capture, const struct source *source, struct error *err)
+static int process_block(struct capture *capture, const struct source *source, struct error *err)
 {
-	struct detector_message hearing = { .kind = DETECTOR_VERDICT };
+	struct detector_message message = { .kind = DETECTOR_VERDICT };
 
 	if (fit_detector(capture, source_sample_rate(source), err))
 		return -1;
-	if (capture->hearing) {
+	if (capture->has_sound) {
 		report_gap(capture);
 	} else {
 		journal_say(MESSAGE_SOUND_UP, NULL, "listening to %s at %.0f Hz", name_of(capture),
 			    capture->sample_rate);
-		capture->hearing = true;
+		capture->has_sound = true;
 		capture->complaint.text[0] = '\0';
 	}
 
@@ -146,19 +146,20 @@ static int hear_block(struct capture *capture, const struct source *source, stru
 	struct detector_hint hint = capture->hint;
 	pthread_mutex_unlock(&capture->lock);
 
-	hearing.verdict = *detector_update(capture->detector, &capture->block, &hint);
-	event_recorder_feed(capture->box, &capture->block, hearing.verdict.time_s);
+	message.verdict = *detector_update(capture->detector, &capture->block, &hint);
+	event_recorder_feed(capture->recorder, &capture->block, message.verdict.time_s);
 
-	/* A card will not wait, and the next verdict says all that this one did. */
+	/* A card cannot wait for a full queue, and the next verdict supersedes this one. */
 	if (source_kind(source) == SOURCE_CARD)
-		offer(capture, &hearing);
+		offer(capture, &message);
 	else
-		deliver(capture, &hearing);
+		deliver(capture, &message);
 	return 0;
 }
 
 /* Returns SOURCE_CANCELLED, SOURCE_LOST with `err` filled, or SOURCE_END for a recording. */
-static enum source_status follow(struct capture *capture, struct source *source, struct error *err)
+static enum source_status read_blocks(struct capture *capture, struct source *source,
+				      struct error *err)
 {
 	bool recording = source_kind(source) == SOURCE_RECORDING, first = true;
 	double opened_s = monotonic_s(), played_s = 0;
@@ -175,10 +176,10 @@ static enum source_status follow(struct capture *capture, struct source *source,
 					(double)capture->block.frames / source_sample_rate(source);
 			if (recording && !wait_until(capture, opened_s + played_s))
 				return SOURCE_CANCELLED;
-			if (hear_block(capture, source, err))
+			if (process_block(capture, source, err))
 				return SOURCE_LOST;
 		} else if (status == SOURCE_STALLED) {
-			if (capture->hearing)
+			if (capture->has_sound)
 				lose_sound_because(capture, "has stalled");
 			else if (first && monotonic_s() > opened_s + FIRST_SOUND_S)
 				lose_sound_because(capture, "has sent nothing yet");
@@ -202,7 +203,7 @@ static void ask_for_real_time(const struct capture *capture)
 			    wanted.sched_priority, strerror(failure));
 }
 
-/* A recording that cannot be read will not mend, as a device or a stream may. */
+/* Retrying helps a device or a stream, but not a recording. */
 static bool is_recording(const struct capture *capture)
 {
 	struct stat info;
@@ -212,11 +213,11 @@ static bool is_recording(const struct capture *capture)
 }
 
 /* Returns whether to try again. */
-static bool hear_source(struct capture *capture)
+static bool run_source(struct capture *capture)
 {
 	struct error err;
 	struct source *source = source_open(&capture->config, &err);
-	enum source_status status = source ? follow(capture, source, &err) : SOURCE_LOST;
+	enum source_status status = source ? read_blocks(capture, source, &err) : SOURCE_LOST;
 
 	if (status == SOURCE_END && source_warning(source))
 		journal_say(MESSAGE_DEGRADED, NULL, "%s", source_warning(source));
@@ -240,7 +241,7 @@ static void *run(void *context)
 
 	if (capture->config.device && capture->options.priority)
 		ask_for_real_time(capture);
-	while (hear_source(capture))
+	while (run_source(capture))
 		;
 	detector_destroy(capture->detector);
 	return NULL;
@@ -255,7 +256,7 @@ static void release(struct capture *capture)
 }
 
 struct capture *capture_create(const struct sensor_options *options, struct queue *out,
-			       struct event_recorder *box, struct error *err)
+			       struct event_recorder *recorder, struct error *err)
 {
 	struct capture *capture = allocate(1, sizeof(*capture), err);
 
@@ -264,7 +265,7 @@ struct capture *capture_create(const struct sensor_options *options, struct queu
 	capture->options = *options;
 	capture->config = options_source(&capture->options, eventfd(0, EFD_CLOEXEC));
 	capture->out = out;
-	capture->box = box;
+	capture->recorder = recorder;
 	capture->hint.rpm = options->rpm;
 	mutex_init(&capture->lock);
 	mark_progress(capture);

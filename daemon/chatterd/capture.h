@@ -1,6 +1,6 @@
 /*
- * The thread that hears: sound in, verdicts out. It waits for nothing but the sound, and opens a
- * missing or lost device again until it is there.
+ * The capture thread reads the sound, runs the detector and queues its verdicts. It waits for
+ * nothing but the sound, and keeps reopening a device that is missing or lost.
  */
 #ifndef DAEMON_CHATTERD_CAPTURE_H
 #define DAEMON_CHATTERD_CAPTURE_H
@@ -12,9 +12,9 @@
 
 enum detector_message_kind {
 	DETECTOR_VERDICT,
-	DETECTOR_LOST,   /* no sound for now */
-	DETECTOR_OVER,   /* the recording has ended */
-	DETECTOR_FAILED, /* the recording cannot be read */
+	DETECTOR_LOST,   /* There is no sound for now. */
+	DETECTOR_OVER,   /* The recording has ended. */
+	DETECTOR_FAILED, /* The recording cannot be read. */
 };
 
 struct detector_message {
@@ -24,15 +24,15 @@ struct detector_message {
 
 struct capture;
 
-/* `out` takes struct detector_message, and `box` is fed every block. */
+/* `out` takes struct detector_message, and `recorder` is fed every block. */
 struct capture *capture_create(const struct sensor_options *options, struct queue *out,
-			       struct event_recorder *box, struct error *err);
+			       struct event_recorder *recorder, struct error *err);
 void capture_destroy(struct capture *capture);
 
-/* For the blocks from now on. */
+/* Sets the detector's hint for the blocks from now on. */
 void capture_hint(struct capture *capture, const struct detector_hint *hint);
 
-/* When, by monotonic_s(), the thread will be overdue to come round its loop. */
+/* Returns the time, by monotonic_s(), after which the thread counts as stuck. */
 double capture_due_s(const struct capture *capture);
 
 #endif

@@ -1,13 +1,13 @@
-/* The path from verdicts and the CNC's state, through the controller, to orders and records. */
+/* Passes verdicts and CNC snapshots to the controller, and its output to the link and the logs. */
 #include <stdlib.h>
 
 #include "daemon/chatterd/service.h"
 #include "ipc/os/clock.h"
 
-/* Verdicts in one turn of the loop, so that a recording read at full speed starves nothing. */
+/* One turn of the loop takes only this many, so that an unpaced recording starves nothing. */
 #define DETECTOR_MESSAGES_A_TURN 32
 
-/* The CNC's own figures count even without a heartbeat: they only guide the listening. */
+/* The CNC's speeds are used even without a heartbeat, because they only guide the detector. */
 static struct detector_hint make_hint(const struct service *service)
 {
 	const struct cnc_state *cnc = &service->cnc.cnc;
@@ -79,16 +79,16 @@ static void keep_records(struct service *service)
 void dispatch(struct service *service)
 {
 	const struct cnc_state *cnc = &service->cnc.cnc;
-	struct active_tool *room = &service->active_tool;
+	struct active_tool *active = &service->active_tool;
 
-	active_tool_select(room, service->cnc.contact ? cnc->tool : service->options.link.tool);
+	active_tool_select(active, service->cnc.contact ? cnc->tool : service->options.link.tool);
 
 	struct control_input input = {
 		.now_s = monotonic_s(),
-		.verdict = service->hearing ? &service->verdict : NULL,
+		.verdict = service->has_sound ? &service->verdict : NULL,
 		.cnc = *cnc,
-		.tool = room->control,
-		.predicted = lobe_worker_predict(service->lobe_worker, room->tool,
+		.tool = active->control,
+		.predicted = lobe_worker_predict(service->lobe_worker, active->tool,
 						 service_overhang(service), cnc->programmed_rpm,
 						 &service->options.control.limits),
 	};
@@ -112,7 +112,7 @@ void dispatch(struct service *service)
 
 void dispatch_lose_sound(struct service *service)
 {
-	service->hearing = false;
+	service->has_sound = false;
 	dispatch(service);
 	dispatch_close_episode(service);
 }
@@ -121,7 +121,7 @@ static void take_verdict(struct service *service, const struct verdict *verdict)
 {
 	enum episode_event event = episode_track(&service->episodes, verdict);
 
-	service->hearing = true;
+	service->has_sound = true;
 	service->verdict = *verdict;
 	if (event == EPISODE_BEGAN)
 		begin_record(service);
@@ -133,23 +133,23 @@ static void take_verdict(struct service *service, const struct verdict *verdict)
 
 void dispatch_take_messages(struct service *service)
 {
-	struct detector_message hearing;
+	struct detector_message message;
 
-	for (int i = 0; i < DETECTOR_MESSAGES_A_TURN && queue_pop(service->messages, &hearing);
+	for (int i = 0; i < DETECTOR_MESSAGES_A_TURN && queue_pop(service->messages, &message);
 	     i++) {
-		if (hearing.kind == DETECTOR_VERDICT) {
-			take_verdict(service, &hearing.verdict);
+		if (message.kind == DETECTOR_VERDICT) {
+			take_verdict(service, &message.verdict);
 			continue;
 		}
 		dispatch_lose_sound(service);
-		if (hearing.kind != DETECTOR_LOST)
+		if (message.kind != DETECTOR_LOST)
 			sd_event_exit(service->loop,
-				      hearing.kind == DETECTOR_OVER ? EXIT_SUCCESS : EXIT_FAILURE);
+				      message.kind == DETECTOR_OVER ? EXIT_SUCCESS : EXIT_FAILURE);
 	}
 }
 
 void dispatch_take_snapshots(struct service *service)
 {
-	while (queue_pop(service->snapshot, &service->cnc))
+	while (queue_pop(service->snapshots, &service->cnc))
 		dispatch(service);
 }

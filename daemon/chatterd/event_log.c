@@ -6,12 +6,12 @@
 #include "daemon/chatterd/journal.h"
 #include "rcsa/base/units.h"
 
-/* Seconds of sound that a change must last to earn a line. Pockets leave the cut more often. */
+/* A change must last this long to be logged. Pocketing leaves the cut more often than that. */
 #define STATE_SETTLE_S 0.5
 #define FAULT_SETTLE_S 0.05
 #define FAULT_CLEAR_S 2.0
 
-/* Of the stability limit: a cut that was called near it must fall to this to be clear again. */
+/* A cut that was logged as near its limit is clear again below this share of it. */
 #define CLEAR_OF_LIMIT_SHARE (0.8 * NEAR_LIMIT_SHARE)
 
 static const struct {
@@ -28,16 +28,16 @@ static const struct {
 	  "the tach agrees with the CNC again" },
 };
 
-/* Returns whether `value` has now lasted long enough to be told, and was not told before. */
+/* Returns whether `value` has now lasted long enough to be logged, and is not logged yet. */
 static bool settles(struct settling *settling, unsigned value, double time_s, double wait_s)
 {
 	if (value != settling->latest || time_s < settling->since_s) {
 		settling->latest = value;
 		settling->since_s = time_s;
 	}
-	if (value == settling->told || time_s < settling->since_s + wait_s)
+	if (value == settling->logged || time_s < settling->since_s + wait_s)
 		return false;
-	settling->told = value;
+	settling->logged = value;
 	return true;
 }
 
@@ -50,7 +50,7 @@ struct label {
 	char text[16];
 };
 
-/* "T7 ", or nothing. */
+/* Returns a prefix such as "T7 ", which is empty for an unknown tool. */
 static struct label label_of(int tool)
 {
 	struct label label = { "" };
@@ -60,9 +60,9 @@ static struct label label_of(int tool)
 	return label;
 }
 
-static void tell_faults(struct event_log *event_log, const struct verdict *verdict)
+static void log_faults(struct event_log *event_log, const struct verdict *verdict)
 {
-	unsigned before = event_log->faults.told;
+	unsigned before = event_log->faults.logged;
 	double wait_s = verdict->faults & ~before ? FAULT_SETTLE_S : FAULT_CLEAR_S;
 
 	if (!settles(&event_log->faults, verdict->faults, verdict->time_s, wait_s))
@@ -81,12 +81,12 @@ static void tell_faults(struct event_log *event_log, const struct verdict *verdi
 	}
 }
 
-static void tell_state(struct event_log *event_log, const struct verdict *verdict, int tool,
-		       const struct fact *facts)
+static void log_state(struct event_log *event_log, const struct verdict *verdict, int tool,
+		      const struct fact *facts)
 {
 	bool chatter = verdict->state == CUT_CHATTER;
 
-	/* The controller's events tell of chatter, at once. */
+	/* Chatter is logged by the controller's events, without delay. */
 	if (!settles(&event_log->state, verdict->state, verdict->time_s,
 		     chatter ? 0 : STATE_SETTLE_S) ||
 	    chatter)
@@ -107,7 +107,7 @@ static void tell_state(struct event_log *event_log, const struct verdict *verdic
 
 void event_log_verdict(struct event_log *event_log, const struct verdict *verdict, int tool)
 {
-	double threshold = event_log->near_limit.told ? CLEAR_OF_LIMIT_SHARE : NEAR_LIMIT_SHARE;
+	double threshold = event_log->near_limit.logged ? CLEAR_OF_LIMIT_SHARE : NEAR_LIMIT_SHARE;
 	bool near = verdict->state != CUT_CHATTER && verdict->limit_share > threshold;
 	const struct fact facts[] = {
 		{ "TOOL", .value = known(tool) },
@@ -120,8 +120,8 @@ void event_log_verdict(struct event_log *event_log, const struct verdict *verdic
 		{ 0 },
 	};
 
-	tell_faults(event_log, verdict);
-	tell_state(event_log, verdict, tool, facts);
+	log_faults(event_log, verdict);
+	log_state(event_log, verdict, tool, facts);
 	if (settles(&event_log->near_limit, near, verdict->time_s, STATE_SETTLE_S) && near)
 		journal_say(MESSAGE_NEAR_LIMIT, facts,
 			    "%sstable, but at about %.0f %% of its stability limit, %.0f rpm",

@@ -6,13 +6,13 @@
 #include "daemon/detect/verdict.h"
 #include "daemon/store/history.h"
 
-/* A value that is told only once it has lasted. */
+/* This debounces a value, so that it is logged only once it has lasted. */
 struct settling {
-	unsigned told, latest;
+	unsigned logged, latest;
 	double since_s;
 };
 
-/* All zeros has told nothing yet. */
+/* All zeros is the initial state. */
 struct event_log {
 	struct settling state, faults, near_limit;
 };

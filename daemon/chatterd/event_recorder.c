@@ -8,44 +8,44 @@
 #include "ipc/os/queue.h"
 #include "ipc/os/thread.h"
 
-/* Seconds around a flag: enough for a replay to learn the stable cut, and to hear a move or two. */
+/* A clip spans enough for a replay to learn the stable cut, and to include a move or two. */
 #define BEFORE_S 5.0
 #define AFTER_S 3.0
-#define SHARE_S 2.0 /* a flag this soon after another is well inside the same clip */
+#define SHARE_S 2.0 /* A flag this soon after another shares its clip. */
 
-#define OPEN_MAX 2 /* AFTER_S over SHARE_S, rounded up */
+#define OPEN_MAX 2 /* This is AFTER_S over SHARE_S, rounded up. */
 #define UNWRITTEN_MAX 4
 
 struct request {
 	double flag_s, cap_bytes;
 	char path[PATH_MAX];
-	struct error replay; /* the flags for analyze */
+	struct error replay; /* These flags make `analyze` replay the clip. */
 	struct clip *clip;
 };
 
 struct event_recorder {
 	pthread_t thread;
 	struct queue *unwritten;
-	struct error complaint; /* the thread's own */
-	char latest[PATH_MAX];  /* the event loop's own */
+	struct error complaint; /* Only the writing thread uses this. */
+	char latest[PATH_MAX];  /* Only the event loop uses this. */
 
-	pthread_mutex_t lock; /* for all below */
+	pthread_mutex_t lock; /* The lock guards everything below. */
 	struct pretrigger *pretrigger;
 	double time_s;
 	size_t open_count;
 	struct request open[OPEN_MAX];
 };
 
-static void save(struct event_recorder *box, const struct request *request)
+static void save(struct event_recorder *recorder, const struct request *request)
 {
 	struct error err;
 
 	if (clip_save(request->clip, request->path, request->cap_bytes, &err)) {
-		journal_complain(&box->complaint, MESSAGE_STORE_FAILED,
+		journal_complain(&recorder->complaint, MESSAGE_STORE_FAILED,
 				 "the sound cannot be saved, but monitoring goes on: %s", err.text);
 		return;
 	}
-	box->complaint.text[0] = '\0';
+	recorder->complaint.text[0] = '\0';
 	journal_say(MESSAGE_SAVED, (struct fact[]){ { "FILE", .text = request->path }, { 0 } },
 		    "the sound is saved; to replay it, analyze %s %s", request->path,
 		    request->replay.text);
@@ -53,12 +53,12 @@ static void save(struct event_recorder *box, const struct request *request)
 
 static void *write_clips(void *context)
 {
-	struct event_recorder *box = context;
+	struct event_recorder *recorder = context;
 	struct request request;
 
-	while (queue_wait(box->unwritten)) {
-		if (queue_pop(box->unwritten, &request)) {
-			save(box, &request);
+	while (queue_wait(recorder->unwritten)) {
+		if (queue_pop(recorder->unwritten, &request)) {
+			save(recorder, &request);
 			free(request.clip);
 		}
 	}
@@ -67,55 +67,56 @@ static void *write_clips(void *context)
 
 struct event_recorder *event_recorder_create(struct error *err)
 {
-	struct event_recorder *box = calloc(1, sizeof(*box));
+	struct event_recorder *recorder = calloc(1, sizeof(*recorder));
 
-	if (box)
-		box->unwritten = queue_create(sizeof(struct request), UNWRITTEN_MAX);
-	if (!box || !box->unwritten) {
+	if (recorder)
+		recorder->unwritten = queue_create(sizeof(struct request), UNWRITTEN_MAX);
+	if (!recorder || !recorder->unwritten) {
 		error_no_memory(err);
-	} else if (thread_start(&box->thread, "sound", write_clips, box, err) == 0) {
-		mutex_init(&box->lock);
-		return box;
+	} else if (thread_start(&recorder->thread, "sound", write_clips, recorder, err) == 0) {
+		mutex_init(&recorder->lock);
+		return recorder;
 	} else {
-		queue_destroy(box->unwritten);
+		queue_destroy(recorder->unwritten);
 	}
-	free(box);
+	free(recorder);
 	return NULL;
 }
 
-void event_recorder_destroy(struct event_recorder *box)
+void event_recorder_destroy(struct event_recorder *recorder)
 {
-	if (!box)
+	if (!recorder)
 		return;
-	queue_close(box->unwritten);
-	pthread_join(box->thread, NULL);
-	queue_destroy(box->unwritten);
-	pretrigger_destroy(box->pretrigger);
-	pthread_mutex_destroy(&box->lock);
-	free(box);
+	queue_close(recorder->unwritten);
+	pthread_join(recorder->thread, NULL);
+	queue_destroy(recorder->unwritten);
+	pretrigger_destroy(recorder->pretrigger);
+	pthread_mutex_destroy(&recorder->lock);
+	free(recorder);
 }
 
-static void cut_oldest(struct event_recorder *box)
+static void cut_oldest(struct event_recorder *recorder)
 {
-	struct request *request = &box->open[0];
+	struct request *request = &recorder->open[0];
 
-	request->clip = pretrigger_cut(box->pretrigger, box->time_s - request->flag_s + BEFORE_S);
-	if (!request->clip || !queue_push(box->unwritten, request)) {
+	request->clip =
+		pretrigger_cut(recorder->pretrigger, recorder->time_s - request->flag_s + BEFORE_S);
+	if (!request->clip || !queue_push(recorder->unwritten, request)) {
 		free(request->clip);
 		journal_say(MESSAGE_STORE_FAILED, NULL, "%s is not saved: the disk is too slow",
 			    request->path);
 	}
-	box->open[0] = box->open[--box->open_count];
+	recorder->open[0] = recorder->open[--recorder->open_count];
 }
 
-static void cut_all(struct event_recorder *box)
+static void cut_all(struct event_recorder *recorder)
 {
-	while (box->open_count)
-		cut_oldest(box);
+	while (recorder->open_count)
+		cut_oldest(recorder);
 }
 
-static void word_replay(struct error *flags, const struct sensor_options *sensor,
-			const struct verdict *verdict, int teeth)
+static void write_replay_flags(struct error *flags, const struct sensor_options *sensor,
+			       const struct verdict *verdict, int teeth)
 {
 	if (verdict->angle == TACH_NONE)
 		error_write(flags, "--rpm %.0f", verdict->rpm);
@@ -129,7 +130,7 @@ static void word_replay(struct error *flags, const struct sensor_options *sensor
 		error_write(flags, "%s --sensitivity %g", flags->text, sensor->sensitivity);
 }
 
-const char *event_recorder_request(struct event_recorder *box, const struct options *options,
+const char *event_recorder_request(struct event_recorder *recorder, const struct options *options,
 				   const struct verdict *verdict, int tool, int teeth)
 {
 	struct request request = { .flag_s = verdict->time_s,
@@ -138,47 +139,48 @@ const char *event_recorder_request(struct event_recorder *box, const struct opti
 	if (!options->state[0] || options->sound_cap_bytes == 0)
 		return NULL;
 	clip_path(request.path, options->state, calendar_s(), tool);
-	word_replay(&request.replay, &options->sensor, verdict, teeth);
+	write_replay_flags(&request.replay, &options->sensor, verdict, teeth);
 
-	pthread_mutex_lock(&box->lock);
-	bool shared =
-		box->open_count && request.flag_s < box->open[box->open_count - 1].flag_s + SHARE_S;
-	bool room = box->pretrigger && box->open_count < OPEN_MAX;
-
-	if (!shared && room)
-		box->open[box->open_count++] = request;
-	pthread_mutex_unlock(&box->lock);
+	pthread_mutex_lock(&recorder->lock);
+	bool shared = recorder->open_count &&
+		      request.flag_s < recorder->open[recorder->open_count - 1].flag_s + SHARE_S;
+	bool room = recorder->pretrigger && recorder->open_count < OPEN_MAX;
 
 	if (!shared && room)
-		snprintf(box->latest, sizeof(box->latest), "%s", request.path);
-	return shared || room ? box->latest : NULL;
+		recorder->open[recorder->open_count++] = request;
+	pthread_mutex_unlock(&recorder->lock);
+
+	if (!shared && room)
+		snprintf(recorder->latest, sizeof(recorder->latest), "%s", request.path);
+	return shared || room ? recorder->latest : NULL;
 }
 
-void event_recorder_rewind(struct event_recorder *box, double sample_rate, enum tach_source tach)
+void event_recorder_rewind(struct event_recorder *recorder, double sample_rate,
+			   enum tach_source tach)
 {
-	pthread_mutex_lock(&box->lock);
-	cut_all(box);
-	pretrigger_destroy(box->pretrigger);
-	box->pretrigger = pretrigger_create(sample_rate, tach, BEFORE_S + AFTER_S);
-	pthread_mutex_unlock(&box->lock);
+	pthread_mutex_lock(&recorder->lock);
+	cut_all(recorder);
+	pretrigger_destroy(recorder->pretrigger);
+	recorder->pretrigger = pretrigger_create(sample_rate, tach, BEFORE_S + AFTER_S);
+	pthread_mutex_unlock(&recorder->lock);
 }
 
-void event_recorder_feed(struct event_recorder *box, const struct block *block, double time_s)
+void event_recorder_feed(struct event_recorder *recorder, const struct block *block, double time_s)
 {
-	pthread_mutex_lock(&box->lock);
+	pthread_mutex_lock(&recorder->lock);
 	if (block->gap)
-		cut_all(box);
-	if (box->pretrigger)
-		pretrigger_feed(box->pretrigger, block);
-	box->time_s = time_s;
-	if (box->open_count && time_s >= box->open[0].flag_s + AFTER_S)
-		cut_oldest(box);
-	pthread_mutex_unlock(&box->lock);
+		cut_all(recorder);
+	if (recorder->pretrigger)
+		pretrigger_feed(recorder->pretrigger, block);
+	recorder->time_s = time_s;
+	if (recorder->open_count && time_s >= recorder->open[0].flag_s + AFTER_S)
+		cut_oldest(recorder);
+	pthread_mutex_unlock(&recorder->lock);
 }
 
-void event_recorder_flush(struct event_recorder *box)
+void event_recorder_flush(struct event_recorder *recorder)
 {
-	pthread_mutex_lock(&box->lock);
-	cut_all(box);
-	pthread_mutex_unlock(&box->lock);
+	pthread_mutex_lock(&recorder->lock);
+	cut_all(recorder);
+	pthread_mutex_unlock(&recorder->lock);
 }

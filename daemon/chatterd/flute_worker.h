@@ -9,17 +9,16 @@ struct flute_worker;
 
 struct flute_worker *flute_worker_create(sd_event *loop, struct error *err);
 
-/* Calls off a model that is being computed. */
-void flute_worker_destroy(struct flute_worker *flute_worker);
+/* Cancels a model that is being computed. */
+void flute_worker_destroy(struct flute_worker *worker);
 
-/* The state folder from now on. With an empty one, models are kept in memory alone. */
-void flute_worker_keep_in(struct flute_worker *flute_worker, const char *state);
+/* Sets the state folder. With an empty name, models are kept in memory alone. */
+void flute_worker_keep_in(struct flute_worker *worker, const char *state);
 
 /*
  * Never waits. Returns the tool's flutes, valid until the loop next runs; or NULL while they are
  * being made, if they cannot be, or if the tool does not ask for them.
  */
-const struct flutes *flute_worker_flutes(struct flute_worker *flute_worker,
-					 const struct tool *tool);
+const struct flutes *flute_worker_flutes(struct flute_worker *worker, const struct tool *tool);
 
 #endif

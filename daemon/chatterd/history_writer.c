@@ -14,24 +14,24 @@ struct history_writer {
 	struct controller *controller;
 	struct error overflow;
 
-	/* The worker's own. */
+	/* Only the worker thread uses the rest. */
 	char folder[PATH_MAX];
 	struct history *history;
 	struct error complaint;
 };
 
-enum errand_kind {
-	ERRAND_OPEN,
-	ERRAND_EPISODE,
-	ERRAND_EVENT,
-	ERRAND_SAVE,
-	ERRAND_RECALL,
+enum task_kind {
+	TASK_OPEN,
+	TASK_EPISODE,
+	TASK_EVENT,
+	TASK_SAVE,
+	TASK_RECALL,
 };
 
-struct errand {
+struct task {
 	struct job job;
-	struct history_writer *history_writer;
-	enum errand_kind kind;
+	struct history_writer *writer;
+	enum task_kind kind;
 	bool succeeded;
 	double time_s;
 	char path[PATH_MAX];
@@ -43,154 +43,149 @@ struct errand {
 	};
 };
 
-static int perform(struct history *history, struct errand *errand, struct error *err)
+static int perform(struct history *history, struct task *task, struct error *err)
 {
-	struct tool_history_key key = errand->tool_history.key;
+	struct tool_history_key key = task->tool_history.key;
 
-	switch (errand->kind) {
-	case ERRAND_EPISODE:
-		return history_add_episode(history, &errand->episode, err);
-	case ERRAND_EVENT:
-		return history_add_event(history, errand->time_s, &errand->event, err);
-	case ERRAND_SAVE:
-		return history_save_tool(history, &errand->tool_history, err);
-	case ERRAND_RECALL:
-		return history_load_tool(history, &key, &errand->tool_history, err);
+	switch (task->kind) {
+	case TASK_EPISODE:
+		return history_add_episode(history, &task->episode, err);
+	case TASK_EVENT:
+		return history_add_event(history, task->time_s, &task->event, err);
+	case TASK_SAVE:
+		return history_save_tool(history, &task->tool_history, err);
+	case TASK_RECALL:
+		return history_load_tool(history, &key, &task->tool_history, err);
 	default:
 		return history_open(history, err);
 	}
 }
 
-static void change_folder(struct history_writer *history_writer, const char *folder)
+static void change_folder(struct history_writer *writer, const char *folder)
 {
 	char path[PATH_MAX + sizeof(HISTORY_FILE)];
 
-	history_destroy(history_writer->history);
-	snprintf(history_writer->folder, sizeof(history_writer->folder), "%s", folder);
+	history_destroy(writer->history);
+	snprintf(writer->folder, sizeof(writer->folder), "%s", folder);
 	snprintf(path, sizeof(path), "%s/" HISTORY_FILE, folder);
-	history_writer->history = folder[0] ? history_create(path, NULL) : NULL;
+	writer->history = folder[0] ? history_create(path, NULL) : NULL;
 }
 
-static void run_errand(struct job *job)
+static void run_task(struct job *job)
 {
-	struct errand *errand = (struct errand *)job;
-	struct history_writer *history_writer = errand->history_writer;
+	struct task *task = (struct task *)job;
+	struct history_writer *writer = task->writer;
 	struct error err;
 
-	if (errand->kind == ERRAND_OPEN)
-		change_folder(history_writer, errand->path);
-	if (!history_writer->history)
+	if (task->kind == TASK_OPEN)
+		change_folder(writer, task->path);
+	if (!writer->history)
 		return;
-	errand->succeeded = folder_make(history_writer->folder, &err) == 0 &&
-			    perform(history_writer->history, errand, &err) == 0;
+	task->succeeded =
+		folder_make(writer->folder, &err) == 0 && perform(writer->history, task, &err) == 0;
 
-	const char *aside = history_set_aside(history_writer->history);
+	const char *aside = history_set_aside(writer->history);
 
 	if (aside)
 		journal_say(
 			MESSAGE_STORE_FAILED, NULL,
 			"the history was corrupt; it is set aside as %s, and a new one is begun",
 			aside);
-	if (!errand->succeeded) {
-		journal_complain(&history_writer->complaint, MESSAGE_STORE_FAILED,
+	if (!task->succeeded) {
+		journal_complain(&writer->complaint, MESSAGE_STORE_FAILED,
 				 "the history cannot be kept, but monitoring goes on: %s",
 				 err.text);
-	} else if (history_writer->complaint.text[0] && errand->kind == ERRAND_EPISODE) {
-		/* Other errands can succeed without writing. */
+	} else if (writer->complaint.text[0] && task->kind == TASK_EPISODE) {
+		/* Other tasks can succeed without writing. */
 		journal_say(MESSAGE_STORE_WELL, NULL, "the history is being kept again");
-		history_writer->complaint.text[0] = '\0';
+		writer->complaint.text[0] = '\0';
 	}
 }
 
-static void finish_errand(struct job *job)
+static void finish_task(struct job *job)
 {
-	struct errand *errand = (struct errand *)job;
+	struct task *task = (struct task *)job;
 
-	if (errand->kind == ERRAND_RECALL && errand->succeeded)
-		controller_import(errand->history_writer->controller, &errand->tool_history);
-	free(errand);
+	if (task->kind == TASK_RECALL && task->succeeded)
+		controller_import(task->writer->controller, &task->tool_history);
+	free(task);
 }
 
-static void dispatch(struct history_writer *history_writer, const struct errand *draft)
+static void submit(struct history_writer *writer, const struct task *draft)
 {
-	struct errand *errand = malloc(sizeof(*errand));
+	struct task *task = malloc(sizeof(*task));
 
-	if (errand) {
-		*errand = *draft;
-		errand->job = (struct job){ run_errand, finish_errand };
-		errand->history_writer = history_writer;
-		if (errand->kind == ERRAND_EPISODE) {
-			errand->episode.tool_name = errand->tool_name[0] ? errand->tool_name : NULL;
-			errand->episode.sound_path = errand->path[0] ? errand->path : NULL;
+	if (task) {
+		*task = *draft;
+		task->job = (struct job){ run_task, finish_task };
+		task->writer = writer;
+		if (task->kind == TASK_EPISODE) {
+			task->episode.tool_name = task->tool_name[0] ? task->tool_name : NULL;
+			task->episode.sound_path = task->path[0] ? task->path : NULL;
 		}
-		if (worker_submit(history_writer->worker, &errand->job))
+		if (worker_submit(writer->worker, &task->job))
 			return;
 	}
-	free(errand);
-	journal_complain(&history_writer->overflow, MESSAGE_STORE_FAILED,
+	free(task);
+	journal_complain(&writer->overflow, MESSAGE_STORE_FAILED,
 			 "the disk is too slow, so records are being left out of the history");
 }
 
 struct history_writer *history_writer_create(sd_event *loop, struct controller *controller,
 					     struct error *err)
 {
-	struct history_writer *history_writer = allocate(1, sizeof(*history_writer), err);
+	struct history_writer *writer = allocate(1, sizeof(*writer), err);
 
-	if (!history_writer)
+	if (!writer)
 		return NULL;
-	history_writer->controller = controller;
-	history_writer->worker = worker_create(loop, "history", err);
-	if (history_writer->worker)
-		return history_writer;
-	free(history_writer);
+	writer->controller = controller;
+	writer->worker = worker_create(loop, "history", err);
+	if (writer->worker)
+		return writer;
+	free(writer);
 	return NULL;
 }
 
-void history_writer_destroy(struct history_writer *history_writer)
+void history_writer_destroy(struct history_writer *writer)
 {
-	if (!history_writer)
+	if (!writer)
 		return;
-	worker_destroy(history_writer->worker);
-	history_destroy(history_writer->history);
-	free(history_writer);
+	worker_destroy(writer->worker);
+	history_destroy(writer->history);
+	free(writer);
 }
 
-void history_writer_open(struct history_writer *history_writer, const char *folder)
+void history_writer_open(struct history_writer *writer, const char *folder)
 {
-	struct errand errand = { .kind = ERRAND_OPEN };
+	struct task task = { .kind = TASK_OPEN };
 
-	snprintf(errand.path, sizeof(errand.path), "%s", folder);
-	dispatch(history_writer, &errand);
+	snprintf(task.path, sizeof(task.path), "%s", folder);
+	submit(writer, &task);
 }
 
-void history_writer_episode(struct history_writer *history_writer,
-			    const struct history_episode *episode)
+void history_writer_episode(struct history_writer *writer, const struct history_episode *episode)
 {
-	struct errand errand = { .kind = ERRAND_EPISODE, .episode = *episode };
+	struct task task = { .kind = TASK_EPISODE, .episode = *episode };
 
 	if (episode->tool_name)
-		snprintf(errand.tool_name, sizeof(errand.tool_name), "%s", episode->tool_name);
+		snprintf(task.tool_name, sizeof(task.tool_name), "%s", episode->tool_name);
 	if (episode->sound_path)
-		snprintf(errand.path, sizeof(errand.path), "%s", episode->sound_path);
-	dispatch(history_writer, &errand);
+		snprintf(task.path, sizeof(task.path), "%s", episode->sound_path);
+	submit(writer, &task);
 }
 
-void history_writer_event(struct history_writer *history_writer, const struct control_event *event)
+void history_writer_event(struct history_writer *writer, const struct control_event *event)
 {
-	dispatch(history_writer,
-		 &(struct errand){ .kind = ERRAND_EVENT, .time_s = calendar_s(), .event = *event });
+	submit(writer,
+	       &(struct task){ .kind = TASK_EVENT, .time_s = calendar_s(), .event = *event });
 }
 
-void history_writer_save(struct history_writer *history_writer,
-			 const struct tool_history *tool_history)
+void history_writer_save(struct history_writer *writer, const struct tool_history *tool_history)
 {
-	dispatch(history_writer,
-		 &(struct errand){ .kind = ERRAND_SAVE, .tool_history = *tool_history });
+	submit(writer, &(struct task){ .kind = TASK_SAVE, .tool_history = *tool_history });
 }
 
-void history_writer_recall(struct history_writer *history_writer,
-			   const struct tool_history_key *key)
+void history_writer_recall(struct history_writer *writer, const struct tool_history_key *key)
 {
-	dispatch(history_writer,
-		 &(struct errand){ .kind = ERRAND_RECALL, .tool_history.key = *key });
+	submit(writer, &(struct task){ .kind = TASK_RECALL, .tool_history.key = *key });
 }

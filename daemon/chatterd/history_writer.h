@@ -1,6 +1,6 @@
 /*
- * The state folder, written on a worker. A disk that is full, read-only or slow costs records and
- * a line in the journal, and never holds up the loop.
+ * Reads and writes the history on a worker thread. A disk that is full, read-only or slow costs
+ * records and a line in the journal, and never holds up the event loop.
  */
 #ifndef DAEMON_CHATTERD_HISTORY_WRITER_H
 #define DAEMON_CHATTERD_HISTORY_WRITER_H
@@ -11,23 +11,20 @@
 
 struct history_writer;
 
-/* Lessons that are recalled go to `controller`, which must outlive the logbook. */
+/* Tool histories that are loaded go to `controller`, which must outlive the writer. */
 struct history_writer *history_writer_create(sd_event *loop, struct controller *controller,
 					     struct error *err);
 
-/* Finishes what is waiting. */
-void history_writer_destroy(struct history_writer *history_writer);
+/* Waits until the queued records are written. */
+void history_writer_destroy(struct history_writer *writer);
 
-/* Where records go from now on. The folder is made if need be; with "", nothing is kept. */
-void history_writer_open(struct history_writer *history_writer, const char *folder);
+/* Sets the state folder, which is made if need be. With an empty name, nothing is kept. */
+void history_writer_open(struct history_writer *writer, const char *folder);
 
-/* Each copies what it is given. */
-void history_writer_episode(struct history_writer *history_writer,
-			    const struct history_episode *episode);
-void history_writer_event(struct history_writer *history_writer, const struct control_event *event);
-void history_writer_save(struct history_writer *history_writer,
-			 const struct tool_history *tool_history);
-void history_writer_recall(struct history_writer *history_writer,
-			   const struct tool_history_key *key);
+/* Each of these copies its argument, and returns without waiting. */
+void history_writer_episode(struct history_writer *writer, const struct history_episode *episode);
+void history_writer_event(struct history_writer *writer, const struct control_event *event);
+void history_writer_save(struct history_writer *writer, const struct tool_history *history);
+void history_writer_recall(struct history_writer *writer, const struct tool_history_key *key);
 
 #endif

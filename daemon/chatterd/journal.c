@@ -19,10 +19,10 @@
 
 #define ENTRIES_MAX 256
 #define FIELDS_MAX 24
-#define CLOSE_PATIENCE_S 2
+#define CLOSE_TIMEOUT_S 2
 #define MESSAGE_KEY "MESSAGE="
 
-/* Fields of the form KEY=value, each ended by a NUL. The sentence is the first. */
+/* An entry holds fields of the form KEY=value, each ended by a NUL. The sentence is the first. */
 struct entry {
 	struct timespec time;
 	size_t size;
@@ -60,7 +60,7 @@ static bool write_native(struct entry *entry)
 	return sd_journal_sendv(parts, count) >= 0;
 }
 
-/* Not through stdio, whose lock a stuck write would still hold when the program exits. */
+/* This avoids stdio, whose lock a stuck write would still hold when the program exits. */
 static void write_plain(const struct entry *entry)
 {
 	char clock[16] = "";
@@ -104,7 +104,7 @@ int journal_open(struct error *err)
 void journal_close(void)
 {
 	queue_close(journal.queue);
-	if (thread_join_within(journal.thread, CLOSE_PATIENCE_S))
+	if (thread_join_within(journal.thread, CLOSE_TIMEOUT_S))
 		queue_destroy(journal.queue);
 }
 

@@ -8,11 +8,11 @@
 #include "daemon/chatterd/messages.h"
 #include "rcsa/base/error.h"
 
-/* A structured field: CHATTERD_name=value. One whose value is NAN is left out. */
+/* A fact becomes the field CHATTERD_name=value. One whose value is NAN is left out. */
 struct fact {
-	const char *name; /* NULL ends a list */
+	const char *name; /* A NULL name ends a list. */
 	double value;
-	const char *text; /* instead of the value, if not NULL */
+	const char *text; /* If this is set, it replaces the value. */
 };
 
 int journal_open(struct error *err);
@@ -20,13 +20,13 @@ int journal_open(struct error *err);
 /* Writes what is waiting, unless the reader is stuck. */
 void journal_close(void);
 
-/* One sentence, without a full stop. `facts` may be NULL. */
+/* Logs one sentence, without a full stop. `facts` may be NULL. */
 void journal_say(enum message message, const struct fact *facts, const char *format, ...)
 	PRINTF_LIKE(3);
 
 /*
- * For a fault that is met again on every retry: says nothing if the line is the one in `last`.
- * Empty `last` when the fault is over.
+ * Logs a fault that recurs on every retry, unless the line is the one in `last`. Empty `last` when
+ * the fault is over.
  */
 void journal_complain(struct error *last, enum message message, const char *format, ...)
 	PRINTF_LIKE(3);

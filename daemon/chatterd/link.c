@@ -14,15 +14,17 @@
 #include "ipc/os/thread.h"
 #include "rcsa/base/memory.h"
 
-#define BEAT_S 0.1      /* between our heartbeats */
-#define RETRY_S 0.2     /* after a failure */
-#define FAREWELL_S 0.5  /* on stopping: to retry the write of 100 %, or serve it to pollers */
-#define SLOW_POLL_S 1.2 /* a CNC may ask only as often as its heartbeat changes: once a second */
-#define REFUSAL_REPORT_S 5.0 /* between lines about refused requests */
-#define SLACK_S 20.0         /* for a round in which a name server or every request times out */
+#define BEAT_S 0.1      /* The daemon's heartbeat changes at this interval. */
+#define RETRY_S 0.2     /* The thread waits this long after a failure. */
+#define SHUTDOWN_S 0.5  /* On stopping, 100 % is retried, or served to pollers, for this long. */
+#define SLOW_POLL_S 1.2 /* A CNC may poll as seldom as its heartbeat changes: once a second. */
+#define REFUSAL_REPORT_S 5.0 /* Refused requests are logged at most this often. */
+#define SLACK_S 20.0 /* A round may take this long if a name server or every request times out. */
 #define COMPLAINTS_MAX 8
 
-/* The last few, since causes take turns: a CNC that is off times out, then has no route. */
+/*
+ * The last few lines are kept, as causes alternate: a CNC that is off times out, then has no route.
+ */
 struct complaints {
 	size_t count;
 	struct error said[COMPLAINTS_MAX];
@@ -32,29 +34,29 @@ struct link {
 	struct link_options options;
 	char name[320];
 	struct bus *bus;
-	struct queue *snapshot;
+	struct queue *snapshots;
 	pthread_t thread;
 	int wake_fd;
 	atomic_bool stopping;
 	_Atomic double due_s;
 
 	pthread_mutex_t lock;
-	struct command_request order;
+	struct command_request request;
 	bool woken;
 
-	/* The thread's own. */
+	/* Only the link thread uses the rest. */
 	struct interlock interlock;
 	struct fields fields;
 	struct heartbeat heartbeat;
-	bool contact, untold, up;
+	bool contact, snapshot_pending, up;
 	bool write_failed;
 	struct cnc_command written;
 	uint16_t beats;
 	double next_beat_s, quiet_until_s, next_refusal_s;
 	struct complaints complaints, refusals;
-	double standing_percent; /* an override that 100 % has not yet replaced; or 0 */
-	double withdrawn_s;      /* when 100 % last replaced one */
-	bool told_stranded;
+	double standing_percent; /* The CNC may still hold this override; 0 means none. */
+	double withdrawn_s;      /* An override was last replaced by 100 % at this time. */
+	bool stranded_logged;
 };
 
 static bool has_field(const struct link *link, enum field field)
@@ -90,16 +92,16 @@ static void complain(struct link *link, const char *why)
 			    why);
 }
 
-static void tell_stranded(struct link *link)
+static void log_stranded(struct link *link)
 {
-	if (link->standing_percent > 0 && !link->told_stranded)
+	if (link->standing_percent > 0 && !link->stranded_logged)
 		journal_say(
 			MESSAGE_CNC_LOST,
 			(struct fact[]){ { "PERCENT", .value = link->standing_percent }, { 0 } },
 			"100 %% cannot be written, so the CNC keeps %g %% until its own heartbeat "
 			"timeout",
 			link->standing_percent);
-	link->told_stranded = link->standing_percent > 0;
+	link->stranded_logged = link->standing_percent > 0;
 }
 
 /* A write that failed may have been applied all the same. */
@@ -112,7 +114,7 @@ static int deliver(struct link *link, const struct cnc_command *command, struct 
 	} else if (result == 0 && link->standing_percent > 0) {
 		link->withdrawn_s = monotonic_s();
 		link->standing_percent = 0;
-		link->told_stranded = false;
+		link->stranded_logged = false;
 	}
 	return result;
 }
@@ -122,7 +124,9 @@ static bool cnc_is_beating(struct link *link, double now_s)
 	if (!has_field(link, FIELD_CNC_HEARTBEAT))
 		return true;
 
-	/* Time that ran out while this thread was held up counts, whatever has been read since. */
+	/*
+	 * A heartbeat that expired while this thread was held up is an outage, whatever came since.
+	 */
 	bool was_beating = now_s < link->heartbeat.good_until_s;
 	bool beating = heartbeat_alive(&link->heartbeat, link->fields.value[FIELD_CNC_HEARTBEAT],
 				       now_s, link->options.heartbeat_s);
@@ -143,10 +147,11 @@ static void report_health(struct link *link, bool well, double now_s)
 }
 
 /*
- * Judges the CNC by what was last read, and tells the controller of any change. A controller that
- * has been stuck, or has missed news, is told of an outage, so that it starts again from 100 %.
+ * Derives the CNC's state from the last registers read, and sends any change to the controller. A
+ * controller that was stuck, or missed a snapshot, is sent an outage, so that it starts again from
+ * 100 %.
  */
-static void review(struct link *link, const struct command_request *order)
+static void update_snapshot(struct link *link, const struct command_request *request)
 {
 	double now_s = monotonic_s();
 	struct cnc_state cnc = fields_to_state(&link->fields);
@@ -154,9 +159,9 @@ static void review(struct link *link, const struct command_request *order)
 
 	if (!has_field(link, FIELD_TOOL))
 		cnc.tool = link->options.tool;
-	cnc.alive = well && command_request_is_fresh(order, now_s) && !link->untold;
-	if (interlock_update(&link->interlock, link->contact, &cnc) || link->untold)
-		link->untold = !queue_push(link->snapshot, &link->interlock.snapshot);
+	cnc.alive = well && command_request_is_fresh(request, now_s) && !link->snapshot_pending;
+	if (interlock_update(&link->interlock, link->contact, &cnc) || link->snapshot_pending)
+		link->snapshot_pending = !queue_push(link->snapshots, &link->interlock.snapshot);
 	report_health(link, well, now_s);
 }
 
@@ -172,10 +177,10 @@ static void note_failure(struct link *link, const struct error *err)
 	await_heartbeat(link);
 }
 
-static void write_if_due(struct link *link, const struct command_request *order)
+static void write_if_due(struct link *link, const struct command_request *request)
 {
 	double now_s = monotonic_s();
-	struct cnc_command command = interlock_command(&link->interlock, order, now_s);
+	struct cnc_command command = interlock_command(&link->interlock, request, now_s);
 	struct error err;
 
 	if (now_s >= link->next_beat_s) {
@@ -189,7 +194,7 @@ static void write_if_due(struct link *link, const struct command_request *order)
 	if (link->write_failed)
 		note_failure(link, &err);
 	if (link->write_failed && command.spindle_percent == 100)
-		tell_stranded(link);
+		log_stranded(link);
 }
 
 static bool read_cnc(struct link *link)
@@ -218,26 +223,26 @@ static void exchange(struct link *link)
 
 	link->due_s = monotonic_s() + SLACK_S;
 	pthread_mutex_lock(&link->lock);
-	struct command_request order = link->order;
+	struct command_request request = link->request;
 
 	if (link->woken)
 		eventfd_read(link->wake_fd, &ignored);
 	link->woken = false;
 	pthread_mutex_unlock(&link->lock);
 
-	review(link, &order);
-	write_if_due(link, &order);
+	update_snapshot(link, &request);
+	write_if_due(link, &request);
 	if (link->write_failed)
-		review(link, &order);
+		update_snapshot(link, &request);
 	if (!read_cnc(link) || link->write_failed) {
-		review(link, &order);
+		update_snapshot(link, &request);
 		readable_before(link->wake_fd, monotonic_s() + RETRY_S);
 	}
 }
 
-static void say_farewell(struct link *link)
+static void release_override(struct link *link)
 {
-	double deadline_s = monotonic_s() + FAREWELL_S;
+	double deadline_s = monotonic_s() + SHUTDOWN_S;
 	bool server = link->options.bus.role == BUS_SERVER;
 	struct error err;
 
@@ -246,7 +251,7 @@ static void say_farewell(struct link *link)
 			return;
 		if (monotonic_s() > deadline_s) {
 			complain(link, err.text);
-			tell_stranded(link);
+			log_stranded(link);
 			return;
 		}
 		readable_before(-1, monotonic_s() + link->options.bus.poll_s);
@@ -263,7 +268,7 @@ static void *run(void *context)
 
 	while (!link->stopping)
 		exchange(link);
-	say_farewell(link);
+	release_override(link);
 	return NULL;
 }
 
@@ -276,7 +281,7 @@ static void release(struct link *link)
 	free(link);
 }
 
-struct link *link_create(const struct link_options *options, struct queue *snapshot,
+struct link *link_create(const struct link_options *options, struct queue *snapshots,
 			 struct error *err)
 {
 	struct link *link = allocate(1, sizeof(*link), err);
@@ -284,7 +289,7 @@ struct link *link_create(const struct link_options *options, struct queue *snaps
 	if (!link)
 		return NULL;
 	link->options = *options;
-	link->snapshot = snapshot;
+	link->snapshots = snapshots;
 	link->due_s = monotonic_s() + SLACK_S;
 	await_heartbeat(link);
 	bus_describe(&options->bus, link->name, sizeof(link->name));
@@ -318,12 +323,12 @@ void link_destroy(struct link *link)
 	release(link);
 }
 
-void link_request(struct link *link, const struct command_request *order)
+void link_request(struct link *link, const struct command_request *request)
 {
 	pthread_mutex_lock(&link->lock);
-	if (!link->woken && !same_command(&order->command, &link->order.command))
+	if (!link->woken && !same_command(&request->command, &link->request.command))
 		link->woken = eventfd_write(link->wake_fd, 1) == 0;
-	link->order = *order;
+	link->request = *request;
 	pthread_mutex_unlock(&link->lock);
 }
 

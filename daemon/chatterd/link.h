@@ -1,4 +1,4 @@
-/* The thread that talks to the CNC. Everything that it writes comes through outlet.h. */
+/* The link thread exchanges registers with the CNC. Every override passes the output interlock. */
 #ifndef DAEMON_CHATTERD_LINK_H
 #define DAEMON_CHATTERD_LINK_H
 
@@ -8,20 +8,20 @@
 
 struct link;
 
-/* `news` takes struct cnc_snapshot. Fails if a server cannot have its port. */
-struct link *link_create(const struct link_options *options, struct queue *snapshot,
+/* `snapshots` takes struct cnc_snapshot. This fails if a server cannot bind its port. */
+struct link *link_create(const struct link_options *options, struct queue *snapshots,
 			 struct error *err);
 
-/* Returns the CNC to 100 % and ends the thread. False if the CNC may still hold an override. */
+/* Sets the CNC to 100 % and ends the thread. Returns false if an override may still stand. */
 bool link_stop(struct link *link);
 
-/* Stops it first, if it still runs. */
+/* Stops the thread first, if it still runs. */
 void link_destroy(struct link *link);
 
-/* Replaces the last order. Never waits. */
-void link_request(struct link *link, const struct command_request *order);
+/* Replaces the last request, without waiting. */
+void link_request(struct link *link, const struct command_request *request);
 
-/* When, by monotonic_s(), the thread will be overdue to come round its loop. */
+/* Returns the time, by monotonic_s(), after which the thread counts as stuck. */
 double link_due_s(const struct link *link);
 
 /* Writes 100 % once, as a client, for a daemon that died before it could. */

@@ -5,12 +5,12 @@
 
 #include "daemon/chatterd/flute_worker.h"
 #include "daemon/chatterd/journal.h"
-#include "daemon/control/gate.h"
+#include "daemon/control/select/jitter.h"
 #include "daemon/model/tool_model.h"
 #include "rcsa/base/memory.h"
 
 /* There is one job at a time. While it runs, the loop may only read the first part. */
-struct speed_choice {
+struct lobe_task {
 	struct job job;
 	struct tool *tool;
 	double overhang, programmed_rpm;
@@ -18,64 +18,64 @@ struct speed_choice {
 	bool has_flutes;
 	struct flutes flutes;
 
-	bool new_dynamics; /* or else those of the last job serve again */
+	bool new_dynamics; /* If this is false, the last job's dynamics are reused. */
 	bool has_dynamics;
 	struct dynamics dynamics;
 	struct predicted_lobes *made;
 	bool failed;
 	struct error err;
 
-	/* The loop's own. */
+	/* Only the event loop uses the rest. */
 	bool running;
-	struct predicted_lobes *predicted; /* for the cut above, or NULL */
+	struct predicted_lobes *predicted; /* These are the lobes for the cut above, or NULL. */
 };
 
 struct lobe_worker {
-	struct worker *worker;
+	struct worker *thread;
 	struct flute_worker *flute_worker;
-	struct speed_choice choice;
+	struct lobe_task task;
 };
 
-static int make_dynamics(struct speed_choice *choice)
+static int make_dynamics(struct lobe_task *task)
 {
-	if (tool_require_cut(choice->tool, &choice->err))
+	if (tool_require_cut(task->tool, &task->err))
 		return -1;
 
 	struct tool_model *model = tool_model_create_with(
-		choice->tool, choice->has_flutes ? &choice->flutes : NULL, &choice->err);
-	int status = model ? tool_model_dynamics(model, choice->overhang, TOOL_WITH_MODES,
-						 &choice->dynamics, &choice->err)
+		task->tool, task->has_flutes ? &task->flutes : NULL, &task->err);
+	int status = model ? tool_model_dynamics(model, task->overhang, TOOL_WITH_MODES,
+						 &task->dynamics, &task->err)
 			   : -1;
 
 	tool_model_destroy(model);
 	return status;
 }
 
-static void make_choice(struct job *job)
+static void make_lobes(struct job *job)
 {
-	struct speed_choice *choice = (struct speed_choice *)job;
+	struct lobe_task *task = (struct lobe_task *)job;
 	struct predicted_lobes_request request = {
-		.tool_hash = choice->tool->hash,
-		.overhang = choice->overhang,
-		.programmed_rpm = choice->programmed_rpm,
-		.limits = choice->limits,
-		.cut = &choice->tool->cut,
-		.dynamics = &choice->dynamics,
+		.tool_hash = task->tool->hash,
+		.overhang = task->overhang,
+		.programmed_rpm = task->programmed_rpm,
+		.limits = task->limits,
+		.cut = &task->tool->cut,
+		.dynamics = &task->dynamics,
 	};
 
-	if (choice->new_dynamics) {
-		if (choice->has_dynamics)
-			dynamics_release(&choice->dynamics);
-		choice->has_dynamics = !make_dynamics(choice);
+	if (task->new_dynamics) {
+		if (task->has_dynamics)
+			dynamics_release(&task->dynamics);
+		task->has_dynamics = !make_dynamics(task);
 	}
-	choice->failed = choice->new_dynamics && !choice->has_dynamics;
-	if (choice->has_dynamics && choice->programmed_rpm > 0) {
-		choice->made = predicted_lobes_create(&request, &choice->err);
-		choice->failed = !choice->made;
+	task->failed = task->new_dynamics && !task->has_dynamics;
+	if (task->has_dynamics && task->programmed_rpm > 0) {
+		task->made = predicted_lobes_create(&request, &task->err);
+		task->failed = !task->made;
 	}
 }
 
-/* Where the tool point is most flexible. */
+/* Returns the frequency at which the tool point is most flexible. */
 static double dominant_hz(const struct dynamics *dynamics)
 {
 	double peak = 0, hz = 0;
@@ -93,73 +93,72 @@ static double dominant_hz(const struct dynamics *dynamics)
 	return hz;
 }
 
-static void report_choice(struct job *job)
+static void report_lobes(struct job *job)
 {
 	static const char *const sources[] = {
 		[TOOL_MODES] = "its modes",
 		[TOOL_MEASURED] = "its tap test",
 		[TOOL_COUPLED] = "receptance coupling",
 	};
-	struct speed_choice *choice = (struct speed_choice *)job;
-	bool coupled = choice->tool->source == TOOL_COUPLED;
+	struct lobe_task *task = (struct lobe_task *)job;
+	bool coupled = task->tool->source == TOOL_COUPLED;
 	struct error where = { "" };
 	const struct fact facts[] = {
-		{ "TOOL", .value = choice->tool->number },
-		{ "OVERHANG_MM", .value = choice->overhang > 0 ? choice->overhang / MM : NAN },
-		{ "PROGRAMMED_RPM", .value = choice->programmed_rpm },
+		{ "TOOL", .value = task->tool->number },
+		{ "OVERHANG_MM", .value = task->overhang > 0 ? task->overhang / MM : NAN },
+		{ "PROGRAMMED_RPM", .value = task->programmed_rpm },
 		{ 0 },
 	};
 
-	choice->running = false;
-	predicted_lobes_destroy(choice->predicted);
-	choice->predicted = choice->made;
-	choice->made = NULL;
+	task->running = false;
+	predicted_lobes_destroy(task->predicted);
+	task->predicted = task->made;
+	task->made = NULL;
 	if (coupled)
 		error_write(&where, "%s at %.1f mm overhang",
-			    choice->has_flutes ? " with 3-D flutes" : "", choice->overhang / MM);
-	if (choice->failed)
+			    task->has_flutes ? " with 3-D flutes" : "", task->overhang / MM);
+	if (task->failed)
 		journal_say(MESSAGE_DEGRADED, facts,
 			    "T%d has no lobes, so speeds are chosen by sound alone: %s",
-			    choice->tool->number, choice->err.text);
-	else if (choice->predicted)
+			    task->tool->number, task->err.text);
+	else if (task->predicted)
 		journal_say(MESSAGE_LOBES, facts,
 			    "T%d lobes around %.0f rpm are ready, from %s%s: main mode %.0f Hz",
-			    choice->tool->number, choice->programmed_rpm,
-			    sources[choice->tool->source], where.text,
-			    dominant_hz(&choice->dynamics));
+			    task->tool->number, task->programmed_rpm, sources[task->tool->source],
+			    where.text, dominant_hz(&task->dynamics));
 }
 
 struct lobe_worker *lobe_worker_create(sd_event *loop, struct error *err)
 {
-	struct lobe_worker *lobe_worker = allocate(1, sizeof(*lobe_worker), err);
+	struct lobe_worker *worker = allocate(1, sizeof(*worker), err);
 
-	if (!lobe_worker)
+	if (!worker)
 		return NULL;
-	lobe_worker->choice.job = (struct job){ make_choice, report_choice };
-	lobe_worker->worker = worker_create(loop, "lobes", err);
-	lobe_worker->flute_worker = lobe_worker->worker ? flute_worker_create(loop, err) : NULL;
-	if (lobe_worker->flute_worker)
-		return lobe_worker;
-	lobe_worker_destroy(lobe_worker);
+	worker->task.job = (struct job){ make_lobes, report_lobes };
+	worker->thread = worker_create(loop, "lobes", err);
+	worker->flute_worker = worker->thread ? flute_worker_create(loop, err) : NULL;
+	if (worker->flute_worker)
+		return worker;
+	lobe_worker_destroy(worker);
 	return NULL;
 }
 
-void lobe_worker_destroy(struct lobe_worker *lobe_worker)
+void lobe_worker_destroy(struct lobe_worker *worker)
 {
-	if (!lobe_worker)
+	if (!worker)
 		return;
-	flute_worker_destroy(lobe_worker->flute_worker);
-	worker_destroy(lobe_worker->worker);
-	if (lobe_worker->choice.has_dynamics)
-		dynamics_release(&lobe_worker->choice.dynamics);
-	predicted_lobes_destroy(lobe_worker->choice.predicted);
-	tool_destroy(lobe_worker->choice.tool);
-	free(lobe_worker);
+	flute_worker_destroy(worker->flute_worker);
+	worker_destroy(worker->thread);
+	if (worker->task.has_dynamics)
+		dynamics_release(&worker->task.dynamics);
+	predicted_lobes_destroy(worker->task.predicted);
+	tool_destroy(worker->task.tool);
+	free(worker);
 }
 
-void lobe_worker_keep_in(struct lobe_worker *lobe_worker, const char *state)
+void lobe_worker_keep_in(struct lobe_worker *worker, const char *state)
 {
-	flute_worker_keep_in(lobe_worker->flute_worker, state);
+	flute_worker_keep_in(worker->flute_worker, state);
 }
 
 static bool same_limits(const struct speed_limits *a, const struct speed_limits *b)
@@ -168,42 +167,43 @@ static bool same_limits(const struct speed_limits *a, const struct speed_limits 
 	       a->step_percent == b->step_percent && a->max_rpm == b->max_rpm;
 }
 
-const struct predicted_lobes *lobe_worker_predict(struct lobe_worker *lobe_worker,
+const struct predicted_lobes *lobe_worker_predict(struct lobe_worker *worker,
 						  const struct tool *tool, double overhang,
 						  double programmed_rpm,
 						  const struct speed_limits *limits)
 {
-	struct speed_choice *choice = &lobe_worker->choice;
+	struct lobe_task *task = &worker->task;
 
 	if (!tool || !tool_has_dynamics(tool))
 		return NULL;
 
-	const struct flutes *flutes = flute_worker_flutes(lobe_worker->flute_worker, tool);
-	bool same_tool = choice->tool && choice->tool->hash == tool->hash &&
-			 gate_same_overhang(choice->overhang, overhang);
-	bool same_cut = same_tool && gate_same_speed(choice->programmed_rpm, programmed_rpm) &&
-			same_limits(&choice->limits, limits);
-	bool same_dynamics = same_tool && choice->has_flutes == (flutes != NULL);
+	const struct flutes *flutes = flute_worker_flutes(worker->flute_worker, tool);
+	bool same_tool = task->tool && task->tool->hash == tool->hash &&
+			 same_overhang(task->overhang, overhang);
+	bool same_cut = same_tool && same_programmed_speed(task->programmed_rpm, programmed_rpm) &&
+			same_limits(&task->limits, limits);
+	bool same_dynamics = same_tool && task->has_flutes == (flutes != NULL);
 
-	if (choice->running ||
-	    (same_dynamics && (same_cut || !choice->has_dynamics || programmed_rpm == 0)))
-		return same_cut ? choice->predicted : NULL;
+	if (task->running ||
+	    (same_dynamics && (same_cut || !task->has_dynamics || programmed_rpm == 0)))
+		return same_cut ? task->predicted : NULL;
 
-	/* When only the flutes are new, the beam's forecast serves until theirs is made. */
+	/* When only the flutes are new, the beam model's lobes serve meanwhile. */
 	if (!same_cut) {
-		predicted_lobes_destroy(choice->predicted);
-		choice->predicted = NULL;
+		predicted_lobes_destroy(task->predicted);
+		task->predicted = NULL;
 	}
-	tool_destroy(choice->tool);
-	choice->tool = tool_share(tool);
-	choice->overhang = overhang;
-	choice->programmed_rpm = programmed_rpm;
-	choice->limits = *limits;
-	choice->has_flutes = flutes;
+	tool_destroy(task->tool);
+	task->tool = tool_share(tool);
+	task->overhang = overhang;
+	task->programmed_rpm = programmed_rpm;
+	task->limits = *limits;
+	task->has_flutes = flutes;
 	if (flutes)
-		choice->flutes = *flutes;
-	choice->new_dynamics = !same_dynamics;
-	choice->running = true;
-	worker_submit(lobe_worker->worker, &choice->job); /* the only job, so there is room */
-	return choice->predicted;
+		task->flutes = *flutes;
+	task->new_dynamics = !same_dynamics;
+	task->running = true;
+	/* This is the only job, so the queue has room. */
+	worker_submit(worker->thread, &task->job);
+	return task->predicted;
 }

@@ -1,4 +1,4 @@
-/* The kinds of journal message. A kind's id and name are promises; its wording is not. */
+/* The kinds of journal message. A kind's id and name are stable; its wording may change. */
 #ifndef DAEMON_CHATTERD_MESSAGES_H
 #define DAEMON_CHATTERD_MESSAGES_H
 
@@ -41,9 +41,9 @@ enum message {
 };
 
 struct message_kind {
-	const char *name; /* the field CHATTERD_EVENT */
+	const char *name; /* This goes in the field CHATTERD_EVENT. */
 	int priority;
-	const char *id; /* the field MESSAGE_ID */
+	const char *id; /* This goes in the field MESSAGE_ID. */
 };
 
 extern const struct message_kind message_kinds[MESSAGES];

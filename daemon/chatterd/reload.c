@@ -16,7 +16,7 @@ struct reload {
 	struct tool_library *library;
 };
 
-/* options.h promises zeroed padding. */
+/* Options can be compared as bytes, because options_read() zeroes their padding. */
 static bool differ(const void *a, const void *b, size_t size)
 {
 	return memcmp(a, b, size) != 0;
@@ -31,7 +31,7 @@ static void read_files(struct job *job)
 		reload->library = active_tool_read_library(reload->options.tools);
 }
 
-/* The one part that can refuse new options, when a server's port is taken. */
+/* The link is the only part that can refuse new options, when a server's port is taken. */
 static int switch_link(struct service *service, const struct link_options *wanted,
 		       struct error *err)
 {
@@ -84,7 +84,7 @@ static void finish(struct job *job)
 	struct reload *reload = (struct reload *)job;
 	struct service *service = reload->service;
 
-	if (service->capture) { /* or else the daemon is stopping */
+	if (service->capture) { /* Without capture, the daemon is stopping. */
 		if (reload->failed || switch_link(service, &reload->options.link, &reload->err))
 			journal_say(MESSAGE_RELOAD_REFUSED, NULL,
 				    "the reload is refused, and the running configuration kept: %s",

@@ -23,9 +23,9 @@ static json_t *describe_sensors(const struct service *service, const struct verd
 		if (verdict->faults & fault)
 			json_array_append_new(faults, json_string(sensor_fault_word(fault)));
 	}
-	return json_pack("{sb sb ss? so so so}", "hearing", service->hearing, "healthy",
+	return json_pack("{sb sb ss? so so so}", "hearing", service->has_sound, "healthy",
 			 service->output->command.healthy, "angle_from",
-			 service->hearing ? angles[verdict->angle] : NULL, "level_dbfs",
+			 service->has_sound ? angles[verdict->angle] : NULL, "level_dbfs",
 			 verdict->level > 0 ? json_real(20 * log10(verdict->level)) : json_null(),
 			 "sound_s", measured(verdict->time_s), "faults", faults);
 }
@@ -52,11 +52,11 @@ static json_t *describe_tool(const struct service *service)
 		[TOOL_FIXED] = "no-override",
 		[TOOL_FREE] = "ok",
 	};
-	const struct active_tool *room = &service->active_tool;
+	const struct active_tool *active = &service->active_tool;
 
-	return json_pack("{si ss? ss so}", "number", room->control.number, "name",
-			 room->tool && room->tool->name[0] ? room->tool->name : NULL, "file",
-			 files[room->control.standing], "overhang_mm",
+	return json_pack("{si ss? ss so}", "number", active->control.number, "name",
+			 active->tool && active->tool->name[0] ? active->tool->name : NULL, "file",
+			 files[active->control.standing], "overhang_mm",
 			 measured(service_overhang(service) / MM));
 }
 
@@ -82,7 +82,7 @@ static json_t *describe_override(const struct control_output *output)
 static json_t *status(const struct service *service)
 {
 	const struct verdict *verdict =
-		service->hearing ? &service->verdict : &(struct verdict){ 0 };
+		service->has_sound ? &service->verdict : &(struct verdict){ 0 };
 
 	return json_pack("{ss ss sf so so so so so}", "version", CHATTERD_VERSION, "mode",
 			 mode_names[service->options.control.automatic], "uptime_s",

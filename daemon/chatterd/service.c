@@ -9,12 +9,12 @@
 #include "daemon/chatterd/journal.h"
 #include "ipc/os/clock.h"
 
-#define TICK_US 100000 /* steps the controller when neither sound nor the CNC does */
+#define TICK_US 100000 /* A timer steps the controller when neither sound nor the CNC does. */
 #define TICK_ACCURACY_US 30000
 #define DETECTOR_MESSAGES_MAX 256
 #define SNAPSHOTS_MAX 256
-#define FIRST_SNAPSHOT_S 0.5 /* for a CNC that is there to be read once */
-#define WATCHDOG_FEEDS 4     /* in one of its periods */
+#define FIRST_SNAPSHOT_S 0.5 /* A CNC that is online can be read once in this time. */
+#define WATCHDOG_FEEDS 4     /* The watchdog is fed this many times in each of its periods. */
 
 int service_restart_capture(struct service *service, struct error *err)
 {
@@ -29,7 +29,7 @@ int service_restart_capture(struct service *service, struct error *err)
 					  service->event_recorder, err);
 	if (!service->capture)
 		return -1;
-	dispatch(service); /* for its first hint */
+	dispatch(service); /* This gives the detector its first hint. */
 	return 0;
 }
 
@@ -37,13 +37,13 @@ int service_restart_link(struct service *service, struct error *err)
 {
 	link_destroy(service->link);
 	service->link = NULL;
-	while (queue_pop(service->snapshot, &service->cnc))
+	while (queue_pop(service->snapshots, &service->cnc))
 		;
 	service->cnc = (struct cnc_snapshot){ 0 };
 	dispatch(service);
 	if (service->options.link.bus.role == BUS_NONE)
 		return 0;
-	service->link = link_create(&service->options.link, service->snapshot, err);
+	service->link = link_create(&service->options.link, service->snapshots, err);
 	return service->link ? 0 : -1;
 }
 
@@ -77,7 +77,7 @@ void service_set_tool_library(struct service *service, struct tool_library *libr
 	controller_configure(service->controller, control);
 }
 
-/* A watchdog that is fed while a thread is stuck would hide it. */
+/* The watchdog is not fed while a thread is stuck, so that systemd restarts the daemon. */
 static void feed_watchdog(struct service *service)
 {
 	double now_s = monotonic_s();
@@ -88,8 +88,8 @@ static void feed_watchdog(struct service *service)
 		return;
 	service->next_watchdog_s = now_s + service->watchdog_period_s / WATCHDOG_FEEDS;
 	sd_notifyf(0, "WATCHDOG=1\nSTATUS=%s, %.0f rpm, override %g %%",
-		   service->hearing ? cut_state_word(service->verdict.state) : "no sound",
-		   service->hearing ? service->verdict.rpm : 0,
+		   service->has_sound ? cut_state_word(service->verdict.state) : "no sound",
+		   service->has_sound ? service->verdict.rpm : 0,
 		   service->output->command.spindle_percent);
 }
 
@@ -99,7 +99,7 @@ static int on_tick(sd_event_source *source, uint64_t time, void *context)
 
 	(void)time;
 	/* A capture thread that is stuck in a driver cannot say that the sound has stopped. */
-	service->hearing &= monotonic_s() < capture_due_s(service->capture);
+	service->has_sound &= monotonic_s() < capture_due_s(service->capture);
 	dispatch_take_messages(service);
 	dispatch(service);
 	feed_watchdog(service);
@@ -127,14 +127,14 @@ static int on_signal(sd_event_source *source, const struct signalfd_siginfo *inf
 static int create_loop(struct service *service, struct error *err)
 {
 	service->messages = queue_create(sizeof(struct detector_message), DETECTOR_MESSAGES_MAX);
-	service->snapshot = queue_create(sizeof(struct cnc_snapshot), SNAPSHOTS_MAX);
-	if (!service->messages || !service->snapshot || sd_event_new(&service->loop) < 0 ||
+	service->snapshots = queue_create(sizeof(struct cnc_snapshot), SNAPSHOTS_MAX);
+	if (!service->messages || !service->snapshots || sd_event_new(&service->loop) < 0 ||
 	    sd_event_add_signal(service->loop, NULL, SIGTERM, on_signal, service) < 0 ||
 	    sd_event_add_signal(service->loop, NULL, SIGINT, on_signal, service) < 0 ||
 	    sd_event_add_signal(service->loop, NULL, SIGHUP, on_signal, service) < 0 ||
 	    sd_event_add_io(service->loop, NULL, queue_fd(service->messages), EPOLLIN, on_queue,
 			    service) < 0 ||
-	    sd_event_add_io(service->loop, NULL, queue_fd(service->snapshot), EPOLLIN, on_queue,
+	    sd_event_add_io(service->loop, NULL, queue_fd(service->snapshots), EPOLLIN, on_queue,
 			    service) < 0 ||
 	    sd_event_add_time_relative(service->loop, NULL, CLOCK_MONOTONIC, TICK_US,
 				       TICK_ACCURACY_US, on_tick, service) < 0)
@@ -164,7 +164,7 @@ static int create_parts(struct service *service, struct error *err)
 static void await_first_snapshot(struct service *service)
 {
 	if (service->link && !service->options.sensor.device[0] &&
-	    readable_before(queue_fd(service->snapshot), monotonic_s() + FIRST_SNAPSHOT_S))
+	    readable_before(queue_fd(service->snapshots), monotonic_s() + FIRST_SNAPSHOT_S))
 		dispatch_take_snapshots(service);
 }
 
@@ -197,7 +197,7 @@ static int start(struct service *service, struct error *err)
 	return 0;
 }
 
-/* The link goes first, so that nothing slow stands between a signal and 100 %. */
+/* The link stops first, so that nothing slow delays the return to 100 %. */
 static void stop(struct service *service)
 {
 	bool overriding = service->output && service->output->command.spindle_percent != 100;
@@ -221,7 +221,7 @@ static void stop(struct service *service)
 	active_tool_set_library(&service->active_tool, NULL);
 	sd_event_unref(service->loop);
 	queue_destroy(service->messages);
-	queue_destroy(service->snapshot);
+	queue_destroy(service->snapshots);
 	if (service->started_s > 0)
 		journal_say(MESSAGE_STOPPED, NULL, "stopped%s", outcome);
 }

@@ -1,5 +1,5 @@
 /*
- * The daemon's parts, and the state of its event loop. service.c starts and stops them, steer.c
+ * The daemon's parts, and the state of its event loop. service.c starts and stops them, dispatch.c
  * moves data between them, reload.c changes their options, and requests.c answers chatterctl.
  */
 #ifndef DAEMON_CHATTERD_SERVICE_H
@@ -16,35 +16,35 @@
 
 struct service {
 	const char *path;
-	struct options
-		options; /* options.mode is the file's; control.automatic is the one in force */
+	/* options.mode is the file's mode; options.control.automatic is the one in force. */
+	struct options options;
 	sd_event *loop;
 	double started_s;
 
-	struct queue *messages, *snapshot;
+	struct queue *messages, *snapshots;
 	struct capture *capture;
-	struct link *link; /* NULL with no CNC */
+	struct link *link; /* This is NULL with no CNC. */
 	struct controller *controller;
 	struct lobe_worker *lobe_worker;
 	struct history_writer *history_writer;
 	struct event_recorder *event_recorder;
 	struct worker *loader;
-	struct control_server *socket; /* NULL with none */
+	struct control_server *socket; /* This is NULL with no control socket. */
 	struct active_tool active_tool;
 	struct event_log event_log;
 
-	bool hearing;
-	struct verdict verdict; /* the newest, even if no longer heard */
+	bool has_sound;
+	struct verdict verdict; /* The newest verdict stays here even if the sound is lost. */
 	struct cnc_snapshot cnc;
-	const struct control_output *output; /* of the last step */
+	const struct control_output *output; /* This is the output of the controller's last step. */
 	struct episode_tracker episodes;
-	struct history_episode record; /* of the open episode */
+	struct history_episode record; /* This describes the open episode. */
 
-	double watchdog_period_s; /* 0 with no watchdog */
+	double watchdog_period_s; /* This is 0 with no watchdog. */
 	double next_watchdog_s;
 };
 
-/* In m: the CNC's, or else the tool file's, or else 0. */
+/* Returns the CNC's overhang in m, or else the tool file's, or else 0. */
 static inline double service_overhang(const struct service *service)
 {
 	double reported = service->cnc.cnc.overhang;
@@ -60,10 +60,10 @@ int service_restart_capture(struct service *service, struct error *err);
 int service_restart_link(struct service *service, struct error *err);
 void service_restart_socket(struct service *service);
 
-/* Takes `library` over, and gives the controller service->options. */
+/* Takes ownership of `library`, and configures the controller from service->options. */
 void service_set_tool_library(struct service *service, struct tool_library *library);
 
-/* One step of the controller on the newest of everything, and all that follows from it. */
+/* Steps the controller on the newest inputs, and passes its output on. */
 void dispatch(struct service *service);
 void dispatch_take_messages(struct service *service);
 void dispatch_take_snapshots(struct service *service);

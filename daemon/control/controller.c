@@ -1,22 +1,24 @@
-/* Keeps track of which cut this is and whether the controller may act on it. */
+/* Tracks which cut is in progress and whether the gate is open, and steps the regulator. */
 #include "daemon/control/controller.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #include "daemon/control/regulator.h"
+#include "daemon/control/select/jitter.h"
+#include "daemon/control/warnings.h"
 #include "rcsa/base/memory.h"
 
-/* After a return to 100 %: the CNC must see it, and the spindle get there, before another move. */
+/* After a return to 100 %, the CNC and the spindle get this long to follow before a new move. */
 #define REST_S 1.0
 
-/* A longer step of either clock is a gap or a restart, and nothing was heard during it. */
+/* A longer step of either clock is a gap or a restart, and counts as this much. */
 #define STEP_MAX_S 0.25
 
 /* With a dead tach the sound still gives advice, but the sensor that confirms moves is gone. */
 #define LOST_SENSOR (FAULT_MIC_SILENT | FAULT_SWAPPED | FAULT_TACH_DEAD)
 
-/* The CNC's own reading disputes a speed heard further from it than this. */
+/* The CNC's reading conflicts with a speed from the sound that is off by more than this share. */
 #define READINGS_AGREE_SHARE 0.03
 
 struct controller *controller_create(const struct control_config *config, struct error *err)
@@ -48,14 +50,14 @@ void controller_configure(struct controller *controller, const struct control_co
 	controller->config = *config;
 }
 
-void controller_import(struct controller *controller, const struct tool_history *tool_history)
+void controller_import(struct controller *controller, const struct tool_history *history)
 {
-	if (!tool_history_key_equal(&tool_history->key, &controller->tool_history.key))
+	if (!tool_history_key_equal(&history->key, &controller->tool_history.key))
 		return;
-	/* What was saved before this arrived has replaced it in the store. */
+	/* A history saved before this one arrived has overwritten it, so save the merged one. */
 	controller->tool_history_changed = controller->tool_history.trial_count > 0;
-	tool_history_merge(&controller->tool_history, tool_history);
-	controller->regulator.foreseen_depth = 0;
+	tool_history_merge(&controller->tool_history, history);
+	controller->regulator.checked_depth = 0;
 }
 
 static double advance(double *last, double time)
@@ -66,7 +68,10 @@ static double advance(double *last, double time)
 	return elapsed > 0 ? fmin(elapsed, STEP_MAX_S) : 0;
 }
 
-/* A tach is believed; a speed from the sound less so, as it is sought near the expected one. */
+/*
+ * A tach's speed is trusted. A speed from the sound is checked against the CNC's reading, because
+ * it is searched for near the expected speed and so is biased towards it.
+ */
 static void measure_speed(struct controller *controller, const struct cnc_state *cnc)
 {
 	const struct verdict *verdict = &controller->verdict;
@@ -76,7 +81,7 @@ static void measure_speed(struct controller *controller, const struct cnc_state 
 			fabs(verdict->rpm - actual) > READINGS_AGREE_SHARE * actual;
 
 	controller->rpm = verdict->rpm > 0 ? verdict->rpm : actual;
-	controller->disputing_rpm = disputed ? actual : 0;
+	controller->conflicting_rpm = disputed ? actual : 0;
 }
 
 static void take_input(struct controller *controller, const struct control_input *input)
@@ -100,7 +105,10 @@ static void take_input(struct controller *controller, const struct control_input
 		controller->resting = false;
 }
 
-/* Under an override, a tach that disagrees is the follower's to explain, and it says more. */
+/*
+ * Under an override, a tach that disagrees with the command is not a sensor fault: the spindle
+ * monitor reports it, with the cause.
+ */
 static bool is_healthy(const struct controller *controller)
 {
 	unsigned faults = LOST_SENSOR;
@@ -143,9 +151,9 @@ static void release(struct controller *controller, enum gate_refusal why)
 	regulator_release(controller,
 			  regulator_overrides(regulator) ? CONTROL_WATCHING : regulator->state);
 
-	/* Granting the permit again, or choosing auto again, is how a person says "try now". */
+	/* A person retries after a stand-down by granting the permit, or choosing auto, again. */
 	if (why == GATE_NO_PERMIT || why == GATE_ADVISE_MODE) {
-		regulator->recalled = false;
+		regulator->cure_tried = false;
 		if (regulator->state == CONTROL_STOOD_DOWN)
 			regulator->state = CONTROL_WATCHING;
 	}
@@ -169,14 +177,14 @@ static void follow_program(struct controller *controller)
 	double rpm = input->cnc.spindle_on ? positive_or_zero(input->cnc.programmed_rpm) : 0;
 	double old_rpm = output->context.programmed_rpm;
 
-	if (same_tool && gate_same_overhang(input->cnc.overhang, output->context.overhang) &&
-	    gate_same_speed(rpm, old_rpm))
+	if (same_tool && same_overhang(input->cnc.overhang, output->context.overhang) &&
+	    same_programmed_speed(rpm, old_rpm))
 		return;
 	release(controller, output->gate != GATE_OPEN ? output->gate : GATE_TOOL_CHANGED);
 	output->context.overhang = input->cnc.overhang;
 	output->context.programmed_rpm = rpm;
 
-	/* A speed that only wanders is the same cut, and gets no new moves to hunt with. */
+	/* A slightly different speed is the same cut. A new budget of moves would let it hunt. */
 	if (same_tool && speeds_alike(rpm, old_rpm)) {
 		controller->regulator.cured_percent = 0;
 		return;
@@ -219,12 +227,13 @@ const struct control_output *controller_step(struct controller *controller,
 {
 	struct control_output *output = &controller->output;
 	struct regulator *regulator = &controller->regulator;
+	enum warning_due warning;
 
 	output->event_count = 0;
 	output->recall = NULL;
 	take_input(controller, input);
 
-	/* First against the cut as it was, so that a release names the old tool and the cause. */
+	/* Check the previous cut first, so that a release names the old tool and the cause. */
 	issue_command(controller);
 	if (input->cnc.alive)
 		follow_program(controller);
@@ -237,7 +246,11 @@ const struct control_output *controller_step(struct controller *controller,
 
 	stability_monitor_update(&controller->stability, &controller->verdict, controller->rpm,
 				 controller->elapsed_s, regulator_overrides(regulator));
-	regulator_step(controller);
+	warning = regulator_step(controller);
+	if (warning == WARNING_ADVICE)
+		warn_of_chatter(controller);
+	else if (warning == WARNING_PREDICTION)
+		warn_if_predicted(controller);
 	issue_command(controller);
 
 	output->state = regulator->state;

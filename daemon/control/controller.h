@@ -1,6 +1,7 @@
 /*
- * Verdicts and the CNC's state in, an override and its reason out. It reads no clock, allocates
- * only when created, and takes a few milliseconds at most for a step. One thread uses it.
+ * The controller takes verdicts and the CNC's state, and returns an override with its reason. It
+ * reads no clock, allocates only when created, and takes a few milliseconds at most for a step. One
+ * thread uses it.
  */
 #ifndef DAEMON_CONTROL_CONTROLLER_H
 #define DAEMON_CONTROL_CONTROLLER_H
@@ -13,38 +14,39 @@
 
 /* Nothing here is kept past the step, so the caller may replace any of it between two. */
 struct control_input {
-	double now_s;                  /* on any monotonic clock */
-	const struct verdict *verdict; /* the newest, seen before or not; NULL if sound is lost */
-	struct cnc_state cnc;          /* the newest; all zeros with no link */
-	struct control_tool tool;      /* of cnc.tool; with no link, whatever is assumed */
-	const struct predicted_lobes *predicted; /* or NULL; one made for another cut is ignored */
+	double now_s;                  /* Any monotonic clock will do. */
+	const struct verdict *verdict; /* The newest verdict may repeat. NULL means no sound. */
+	struct cnc_state cnc;          /* This is the newest state, or all zeros with no link. */
+	struct control_tool tool; /* This describes cnc.tool, or with no link the assumed tool. */
+	/* These may be NULL. Lobes for another cut are ignored. */
+	const struct predicted_lobes *predicted;
 };
 
 enum control_state {
-	CONTROL_WATCHING,   /* at 100 % */
-	CONTROL_MOVING,     /* waiting for the spindle to reach an override */
-	CONTROL_JUDGING,    /* there, and listening whether it helped */
-	CONTROL_KEEPING,    /* at the speed that cured the cut */
-	CONTROL_STOOD_DOWN, /* at 100 %: the control or the operator has other ideas */
-	CONTROL_GAVE_UP,    /* at 100 %: no speed is left to try */
+	CONTROL_WATCHING,   /* The spindle runs at 100 %. */
+	CONTROL_MOVING,     /* The spindle has yet to reach an override. */
+	CONTROL_JUDGING,    /* It has reached it, and the cut's stability is being checked. */
+	CONTROL_KEEPING,    /* The override cured the cut, and stays in force. */
+	CONTROL_STOOD_DOWN, /* The spindle did not follow the override, so it is 100 %. */
+	CONTROL_GAVE_UP,    /* No speed is left to try, so the override is 100 %. */
 };
 
 #define CONTROL_EVENTS_MAX 6
 
 struct control_output {
-	struct cnc_command command;     /* it has passed the gate */
-	struct command_context context; /* goes with the command, for gate_apply() */
+	struct cnc_command command;     /* The command has passed the gate. */
+	struct command_context context; /* Pass this to gate_apply() with the command. */
 	enum control_state state;
-	enum gate_refusal gate; /* why no override could go out now, if none could */
-	const char *reason;     /* for the override or its absence: a clause in static storage */
-	double expected_rpm;    /* for the listener's hint; 0 with no link or the spindle off */
+	enum gate_refusal gate; /* This says why no override could go out now, if so. */
+	const char *reason;     /* This static clause explains the override or its absence. */
+	double expected_rpm;    /* This is the detector's hint, or 0 with no link or spindle off. */
 
-	size_t event_count; /* of this step */
+	size_t event_count; /* The events are those of this step alone. */
 	struct control_event events[CONTROL_EVENTS_MAX];
 
-	const struct tool_history_key
-		*recall;                    /* if set: load this lesson, for controller_import() */
-	const struct tool_history *learned; /* if set: copy this, and save it */
+	/* If this is set, load the tool's history and pass it to controller_import(). */
+	const struct tool_history_key *recall;
+	const struct tool_history *learned; /* If this is set, copy it and save it. */
 };
 
 struct controller;
@@ -52,7 +54,7 @@ struct controller;
 struct controller *controller_create(const struct control_config *config, struct error *err);
 void controller_destroy(struct controller *controller);
 
-/* From the next step on, which releases an override that is no longer allowed. */
+/* This applies from the next step, which releases an override that is no longer allowed. */
 void controller_configure(struct controller *controller, const struct control_config *config);
 
 /*
@@ -62,10 +64,10 @@ void controller_configure(struct controller *controller, const struct control_co
 const struct control_output *controller_step(struct controller *controller,
 					     const struct control_input *input);
 
-/* Adds what earlier runs taught. A lesson of another tool than the present one is ignored. */
-void controller_import(struct controller *controller, const struct tool_history *tool_history);
+/* Merges a stored history into the present tool's. That of any other tool is ignored. */
+void controller_import(struct controller *controller, const struct tool_history *history);
 
-/* Such as "watching" or "stood-down". */
+/* Returns a word such as "watching" or "stood-down". */
 const char *control_state_name(enum control_state state);
 
 #endif

@@ -1,21 +1,7 @@
-/* Every comparison is written so that NaN refuses. */
+/* Every comparison is written so that a NaN causes a refusal. */
 #include "daemon/control/gate.h"
 
-#include <math.h>
-
-#include "rcsa/base/units.h"
-
-#define OVERHANG_JITTER (0.025 * MM) /* two counts of its register */
-
-bool gate_same_speed(double rpm, double other_rpm)
-{
-	return fabs(rpm - other_rpm) <= SPEED_JITTER_RPM;
-}
-
-bool gate_same_overhang(double overhang, double other)
-{
-	return fabs(overhang - other) <= OVERHANG_JITTER;
-}
+#include "daemon/control/select/jitter.h"
 
 static enum gate_refusal check_cut(const struct command_context *context,
 				   const struct cnc_state *cnc)
@@ -24,11 +10,11 @@ static enum gate_refusal check_cut(const struct command_context *context,
 		return GATE_NO_LINK;
 	if (cnc->tool != context->tool.number)
 		return GATE_TOOL_CHANGED;
-	if (!gate_same_overhang(cnc->overhang, context->overhang))
+	if (!same_overhang(cnc->overhang, context->overhang))
 		return GATE_OVERHANG_CHANGED;
 	if (!cnc->spindle_on || !(cnc->programmed_rpm > 0))
 		return GATE_SPINDLE_OFF;
-	if (!gate_same_speed(cnc->programmed_rpm, context->programmed_rpm))
+	if (!same_programmed_speed(cnc->programmed_rpm, context->programmed_rpm))
 		return GATE_SPEED_CHANGED;
 	return GATE_OPEN;
 }

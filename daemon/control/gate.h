@@ -8,10 +8,10 @@
 #include "config/service/control_config.h"
 #include "ipc/modbus/cnc.h"
 
-/* What a command was chosen for. All zeros lets no override out. */
+/* This describes the cut for which a command was chosen. All zeros lets no override out. */
 struct command_context {
 	struct control_tool tool;
-	double overhang; /* m, as the CNC gave it */
+	double overhang; /* This is the CNC's reading, in m. */
 	double programmed_rpm;
 };
 
@@ -40,24 +40,15 @@ enum gate_refusal {
  * picks another speed. Sensors count as healthy when command->healthy says so. A frequency or a
  * recommendation that is not a positive number becomes 0.
  *
- * Returns why the command may not act. A command at 100 % gets the reason that any override
- * would: it changed nothing if it asked for nothing. 100 % is never too fast, even when the
- * program is over a top speed, but then every override must end under that speed.
+ * Returns GATE_OPEN or the reason for refusal. A command at 100 % is checked too, so the caller
+ * learns whether an override could go out. 100 % is never too fast, even when the program is over a
+ * top speed, but then every override must end under that speed.
  */
 enum gate_refusal gate_apply(const struct control_config *config,
 			     const struct command_context *context, const struct cnc_state *cnc,
 			     struct cnc_command *command);
 
-/* Rounding in the PLC moves a register by a count or two; no program changes a speed so little. */
-#define SPEED_JITTER_RPM 2.0
-
-/* Whether two readings of the programmed speed differ by no more than a register's jitter. */
-bool gate_same_speed(double rpm, double other_rpm);
-
-/* The same for two overhangs, in m. */
-bool gate_same_overhang(double overhang, double other);
-
-/* A clause such as "the CNC does not permit overrides". */
+/* Returns a clause such as "the CNC does not permit overrides". */
 const char *gate_refusal_text(enum gate_refusal refusal);
 
 #endif

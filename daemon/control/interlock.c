@@ -25,22 +25,22 @@ bool interlock_update(struct interlock *interlock, bool contact, const struct cn
 	return true;
 }
 
-bool command_request_is_fresh(const struct command_request *order, double now_s)
+bool command_request_is_fresh(const struct command_request *request, double now_s)
 {
-	return order->time_s > 0 && now_s < order->time_s + COMMAND_TIMEOUT_S;
+	return request->time_s > 0 && now_s < request->time_s + COMMAND_TIMEOUT_S;
 }
 
 struct cnc_command interlock_command(struct interlock *interlock,
-				     const struct command_request *order, double now_s)
+				     const struct command_request *request, double now_s)
 {
 	struct cnc_command command =
-		command_request_is_fresh(order, now_s) ? order->command : CNC_COMMAND_NEUTRAL;
+		command_request_is_fresh(request, now_s) ? request->command : CNC_COMMAND_NEUTRAL;
 	const struct cnc_state gone = { .alive = false };
 
-	if (gate_apply(&order->config, &order->context, &interlock->snapshot.cnc, &command) !=
+	if (gate_apply(&request->config, &request->context, &interlock->snapshot.cnc, &command) !=
 	    GATE_OPEN)
 		interlock->veto = interlock->snapshot.serial;
-	else if (order->serial < interlock->veto)
-		gate_apply(&order->config, &order->context, &gone, &command);
+	else if (request->serial < interlock->veto)
+		gate_apply(&request->config, &request->context, &gone, &command);
 	return command;
 }

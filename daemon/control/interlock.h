@@ -1,6 +1,6 @@
 /*
- * What may be written to the CNC right now. It holds the CNC's freshest state and the controller's
- * latest order, and puts the gate between them. It reads no clock.
+ * The output interlock decides what may be written to the CNC now. It holds the CNC's freshest
+ * state, and applies the gate to the controller's latest request. It reads no clock.
  */
 #ifndef DAEMON_CONTROL_INTERLOCK_H
 #define DAEMON_CONTROL_INTERLOCK_H
@@ -9,19 +9,20 @@
 
 #include "daemon/control/gate.h"
 
-/* The loop orders at least every 0.13 s. After this long it is stuck, and speaks for nobody. */
+/* The event loop renews its request at least every 0.13 s. An older one is replaced by 100 %. */
 #define COMMAND_TIMEOUT_S 0.5
 
-/* A state of the CNC on its way to the controller. */
+/* The link sends one of these to the controller whenever the CNC's state changes. */
 struct cnc_snapshot {
 	uint64_t serial;
-	bool contact; /* the state has been read from the CNC, even if it is not alive */
+	bool contact; /* The state has been read from the CNC, even if it is not alive. */
 	struct cnc_state cnc;
 };
 
-/* The controller's answer. All zeros asks for nothing. */
+/* The controller sends one of these to the link after each step. All zeros asks for 100 %. */
 struct command_request {
-	uint64_t serial; /* of the newest news that the controller had seen */
+	/* This is the serial of the newest snapshot that the controller had seen. */
+	uint64_t serial;
 	double time_s;
 	struct control_config config;
 	struct command_context context;
@@ -30,22 +31,23 @@ struct command_request {
 
 struct interlock {
 	struct cnc_snapshot snapshot;
-	uint64_t veto; /* orders given before the news with this serial are void */
+	uint64_t veto; /* A request based on a snapshot older than this serial is refused. */
 };
 
 /* Returns whether the state differs from the last, and so has a new serial. */
 bool interlock_update(struct interlock *interlock, bool contact, const struct cnc_state *cnc);
 
-bool command_request_is_fresh(const struct command_request *order, double now_s);
+bool command_request_is_fresh(const struct command_request *request, double now_s);
 
 /*
- * An override that the gate has once refused stays out, even if the cause goes away, until the
- * controller has seen the state that refused it. So no order outlives a blip or an outage.
+ * Returns the command to write. An override that the gate has once refused stays refused, even if
+ * the cause goes away, until the controller has seen the snapshot that caused it. So no request
+ * survives an outage, however brief.
  */
 struct cnc_command interlock_command(struct interlock *interlock,
-				     const struct command_request *order, double now_s);
+				     const struct command_request *request, double now_s);
 
-/* But for the frequency, which never stands still, and can wait for the next heartbeat. */
+/* This ignores the chatter frequency, which always varies and can wait for the next heartbeat. */
 bool same_command(const struct cnc_command *a, const struct cnc_command *b);
 
 #endif

@@ -11,7 +11,7 @@ struct moment {
 	double sound_s, real_s;
 };
 
-/* Whether `seconds` have passed on both clocks. */
+/* Returns whether `seconds` have passed on both clocks. */
 static inline bool has_waited(struct moment now, struct moment since, double seconds)
 {
 	return now.sound_s - since.sound_s >= seconds && now.real_s - since.real_s >= seconds;

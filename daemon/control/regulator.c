@@ -2,19 +2,98 @@
 
 #include <math.h>
 
-#include "daemon/control/counsel.h"
+#define CURED_S 0.3 /* Chatter at a wrong speed returns within this much stable cutting. */
+#define CURED_AFTER_HOLD_S 1.5 /* After a feed hold, the cut has to restart first. */
+#define LASTING_CURE_S 10.0    /* This much stable cutting resets the count of moves. */
 
-#define CURED_S 0.3            /* of stable cutting; chatter at a wrong speed is back by then */
-#define CURED_AFTER_HOLD_S 1.5 /* the feed has to start again first */
-#define LASTING_CURE_S 10.0    /* after this much, new chatter is a new matter with new moves */
+#define HOPELESS_CHANCE 0.03 /* A less promising move is not worth disturbing the cut for. */
+#define SHALLOWER_SHARE 0.9  /* After giving up, a cut at this share of the depth is tried anew. */
+/* The present depth chattered, so at most this share is advised. */
+#define INCURABLE_SHARE_MAX 0.9
 
-#define HOPELESS_CHANCE 0.03    /* a move with less is not worth disturbing the cut for */
-#define SHALLOWER_SHARE 0.9     /* a cut that was given up on gets a new chance at this depth */
-#define INCURABLE_SHARE_MAX 0.9 /* whatever the models say, the present depth was too much */
+/* An advised depth is cut to this share if the margin is unknown. */
+#define GUESSED_DEPTH_SHARE 0.7
 
-#define GUESSED_DEPTH_SHARE 0.7 /* of a stable depth that rests on no known margin, to be wary */
+bool regulator_overrides(const struct regulator *regulator)
+{
+	return regulator->state == CONTROL_MOVING || regulator->state == CONTROL_JUDGING ||
+	       regulator->state == CONTROL_KEEPING;
+}
 
-/* Only a model that fits what was heard and a known depth say how far over its limit a cut is. */
+double regulator_percent(const struct regulator *regulator)
+{
+	return regulator_overrides(regulator) ? regulator->override.percent : 100;
+}
+
+double present_depth(const struct controller *controller)
+{
+	const struct cnc_state *cnc = &controller->input->cnc;
+
+	return cnc->alive ? positive_or_zero(cnc->depth) : 0;
+}
+
+bool knows_program(const struct controller *controller)
+{
+	return controller->output.gate != GATE_NO_LINK &&
+	       controller->output.gate != GATE_SPINDLE_OFF;
+}
+
+double present_speed_ratio(const struct controller *controller)
+{
+	double ratio = controller->rpm / controller->output.context.programmed_rpm * 100 /
+		       regulator_percent(&controller->regulator);
+
+	if (!knows_program(controller) || controller->conflicting_rpm > 0)
+		return 0;
+	return fabs(ratio - 1) <= SPEED_ERROR_MAX ? ratio : 0;
+}
+
+struct control_event *regulator_report(struct controller *controller, enum control_event_kind kind)
+{
+	struct control_output *output = &controller->output;
+	const struct regulator *regulator = &controller->regulator;
+
+	/* A step has four at most: a release or a confirmation, a failure, a warning and a move. */
+	struct control_event *event = &output->events[output->event_count++];
+
+	*event = (struct control_event){
+		.kind = kind,
+		.tool = output->context.tool.number,
+		.overhang = controller->tool_history.key.overhang,
+		.programmed_rpm = output->context.programmed_rpm,
+		.rpm = controller->rpm,
+		.depth = present_depth(controller),
+		.chatter_hz = controller->verdict.chatter_hz,
+		.variance_ratio = controller->verdict.variance_ratio,
+		.moves = regulator->moves,
+		.why = output->gate,
+	};
+	if (regulator_overrides(regulator))
+		event->advice = regulator->override;
+	return event;
+}
+
+void regulator_begin(struct controller *controller)
+{
+	controller->regulator = (struct regulator){ 0 };
+	stability_monitor_restart(&controller->stability);
+	for (size_t i = 0; i < controller->tool_history.trial_count; i++)
+		controller->tool_history.trials[i].fresh = false;
+}
+
+void regulator_release(struct controller *controller, enum control_state state)
+{
+	if (regulator_overrides(&controller->regulator)) {
+		controller->resting = true;
+		controller->released = controller->now;
+		stability_monitor_restart(&controller->stability);
+	}
+	controller->regulator.state = state;
+	controller->regulator.feed_hold = false;
+	controller->regulator.uncured = false;
+}
+
+/* How far a cut is over its limit is known only from a trusted model and a known depth. */
 static bool knows_margin(const struct controller *controller, const struct speed_choice *choice)
 {
 	return choice->frequency_scale > 0 && present_depth(controller) > 0;
@@ -33,7 +112,7 @@ static void move(struct controller *controller, enum control_event_kind kind,
 	regulator->recommended_rpm = advice->rpm;
 	regulator->feed_hold = kind == CONTROL_MOVE && controller->config.hold_during_move;
 	regulator->was_held = regulator->feed_hold;
-	regulator->recalled = true;
+	regulator->cure_tried = true;
 	regulator_report(controller, kind)->feed_hold = regulator->feed_hold;
 	stability_monitor_restart(&controller->stability);
 }
@@ -77,15 +156,15 @@ static void answer_chatter(struct controller *controller)
 	struct regulator *regulator = &controller->regulator;
 	struct speed_choice choice;
 
-	if (!regulator->unsolved)
+	if (!regulator->uncured)
 		regulator->flagged_s = controller->now.sound_s - controller->stability.flagged_s;
-	regulator->unsolved = true;
+	regulator->uncured = true;
 	regulator->advised = true;
-	controller->told = true;
+	controller->episode_reported = true;
 	if (regulator_overrides(regulator))
 		note_failure(controller);
-	counsel_learn(controller);
-	counsel_plan(controller, regulator->cured_percent, &choice);
+	regulator_learn(controller);
+	regulator_choose(controller, regulator->cured_percent, &choice);
 
 	/* Going back to the cure after a release is no new attempt. */
 	if (choice.next.percent > 0 && choice.next.percent == regulator->cured_percent) {
@@ -106,17 +185,17 @@ static void answer_chatter(struct controller *controller)
 	move(controller, CONTROL_MOVE, &choice.next);
 }
 
-/* Of two readings that disagree, neither may confirm a move, but the CNC's may refute it. */
-static double followed_rpm(const struct controller *controller)
+/* If the sound and the CNC disagree, neither confirms a move, but the CNC may refute it. */
+static double monitored_rpm(const struct controller *controller)
 {
-	double rpm = controller->disputing_rpm;
+	double rpm = controller->conflicting_rpm;
 
 	if (rpm == 0)
 		return controller->rpm;
 	return fabs(rpm / controller->regulator.override.rpm - 1) > SPEED_ERROR_MAX ? rpm : 0;
 }
 
-static void follow(struct controller *controller)
+static void check_spindle(struct controller *controller)
 {
 	static const enum control_event_kind kinds[] = {
 		[SPINDLE_IGNORED] = CONTROL_IGNORED,
@@ -126,7 +205,7 @@ static void follow(struct controller *controller)
 	};
 	struct regulator *regulator = &controller->regulator;
 	enum spindle_response result = spindle_monitor_update(&regulator->spindle, controller->now,
-							      followed_rpm(controller));
+							      monitored_rpm(controller));
 	double seconds = controller->now.sound_s - regulator->spindle.started.sound_s;
 
 	if (result == SPINDLE_THERE && regulator->state == CONTROL_MOVING) {
@@ -159,16 +238,16 @@ static void note_stable_cut(struct controller *controller)
 	    stable_s < (regulator->was_held ? CURED_AFTER_HOLD_S : CURED_S))
 		return;
 	regulator_report(controller, CONTROL_CURED)->seconds =
-		regulator->unsolved ? controller->now.sound_s - stable_s - regulator->flagged_s : 0;
+		regulator->uncured ? controller->now.sound_s - stable_s - regulator->flagged_s : 0;
 	regulator->state = CONTROL_KEEPING;
-	regulator->unsolved = false;
+	regulator->uncured = false;
 	regulator->cured_percent = regulator->override.percent;
 	regulator->stable_s = 0;
-	counsel_learn(controller);
+	regulator_learn(controller);
 	tool_history_set_cure(&controller->tool_history, controller->output.context.programmed_rpm,
 			      regulator->override.percent);
-	counsel_plan(controller, 0,
-		     &choice); /* for the corrected model, which goes with the lesson */
+	/* The choice is not needed, but making it updates the frequency scale that is saved. */
+	regulator_choose(controller, 0, &choice);
 }
 
 static void start_from_memory(struct controller *controller)
@@ -179,8 +258,8 @@ static void start_from_memory(struct controller *controller)
 
 	if (cure == 0 || controller->stability.steady_s < SPUN_UP_S)
 		return;
-	controller->regulator.recalled = true;
-	counsel_plan(controller, cure, &choice);
+	controller->regulator.cure_tried = true;
+	regulator_choose(controller, cure, &choice);
 	if (choice.next.percent == cure)
 		move(controller, CONTROL_REMEMBERED, &choice.next);
 }
@@ -192,20 +271,20 @@ static void stay_given_up(struct controller *controller, bool chatters)
 
 	if (depth > 0 && depth <= SHALLOWER_SHARE * regulator->gave_up_depth) {
 		regulator_begin(controller);
-		regulator->recalled = true;
+		regulator->cure_tried = true;
 	} else if (!controller->config.hold_when_incurable) {
 		regulator->feed_hold = false;
 	} else if (chatters && controller->output.gate == GATE_OPEN && !regulator->feed_hold) {
 		struct speed_choice choice;
 
-		counsel_plan(controller, 0, &choice);
+		regulator_choose(controller, 0, &choice);
 		give_up(controller, &choice);
 	}
 }
 
 /*
- * Once an episode, and again if it outlasts a change of the programmed speed. Chatter that a move
- * may still answer waits for it.
+ * Advice is given once an episode, and again if the episode outlasts a change of the programmed
+ * speed. While a move may still answer the chatter, the advice waits.
  */
 static bool is_advice_due(const struct controller *controller)
 {
@@ -213,50 +292,49 @@ static bool is_advice_due(const struct controller *controller)
 		return false;
 	if (controller->output.gate == GATE_OPEN)
 		return controller->stability.chatters && !controller->resting;
-	return controller->stability.chatters || !controller->told;
+	return controller->stability.chatters || !controller->episode_reported;
 }
 
-void regulator_step(struct controller *controller)
+enum warning_due regulator_step(struct controller *controller)
 {
 	struct regulator *regulator = &controller->regulator;
 	const struct stability_monitor *stability = &controller->stability;
 
 	if (regulator_overrides(regulator))
-		follow(controller);
+		check_spindle(controller);
 	note_stable_cut(controller);
-	counsel_note_depth(controller);
+	regulator_learn_stable_depth(controller);
 
-	bool heard =
+	bool flagged =
 		stability->flagged && controller->verdict.chatter_hz > 0 && controller->rpm > 0;
 	bool open = controller->output.gate == GATE_OPEN;
 	bool may_move = open && !controller->resting && present_speed_ratio(controller) > 0;
 
 	if (!stability->flagged) {
 		regulator->advised = false;
-		controller->told = false;
+		controller->episode_reported = false;
 	}
 	switch (regulator->state) {
 	case CONTROL_MOVING:
-		return;
+		return WARNING_NONE;
 	case CONTROL_JUDGING:
 	case CONTROL_KEEPING:
-		if (heard && stability->chatters && may_move)
+		if (flagged && stability->chatters && may_move)
 			answer_chatter(controller);
-		return;
+		return WARNING_NONE;
 	case CONTROL_WATCHING:
-		if (heard && stability->chatters && may_move)
+		if (flagged && stability->chatters && may_move)
 			answer_chatter(controller);
-		else if (may_move && controller->config.remember && !regulator->recalled)
+		else if (may_move && controller->config.remember && !regulator->cure_tried)
 			start_from_memory(controller);
 		else if (!stability->flagged)
-			counsel_foresee(controller);
+			return WARNING_PREDICTION;
 		break;
 	case CONTROL_GAVE_UP:
-		stay_given_up(controller, heard && stability->chatters);
+		stay_given_up(controller, flagged && stability->chatters);
 		break;
 	case CONTROL_STOOD_DOWN:
 		break;
 	}
-	if (heard && is_advice_due(controller))
-		counsel_advise(controller);
+	return flagged && is_advice_due(controller) ? WARNING_ADVICE : WARNING_NONE;
 }

@@ -4,26 +4,27 @@
 
 #include "rcsa/base/units.h"
 
-#define STEADY_SHARE 0.015        /* over the sag on entering a cut */
-#define STEADY_SHARE_BY_EAR 0.025 /* chatter makes a speed tracked from the sound waver */
-#define STEADY_S 0.1 /* chatter flagged sooner after a change may be the last speed's */
+#define STEADY_SHARE 0.015 /* A steady speed stays within this share, which allows for sag. */
+#define STEADY_SHARE_TACHLESS 0.025 /* Chatter makes a speed tracked from the sound waver more. */
+#define STEADY_S 0.1 /* Chatter flagged sooner after a change may be the last speed's. */
 
-/* Chatter belongs to a speed if, over one look, it has not fallen to this share. */
+/* Chatter is this speed's own unless its level decays to this share during one check. */
 #define DYING_SHARE 0.7
-#define LOOK_S 0.3
-#define LOOK_TURNS 20 /* the detector's memory is counted in revolutions */
-#define LOOKS_MAX 6   /* what dies more slowly marks the part all the same */
+#define CHECK_S 0.3    /* A check lasts at least this long. */
+#define CHECK_TURNS 20 /* It also spans this many revolutions, as the detector's windows do. */
+/* Chatter that outlasts this many checks marks the part, even if it decays. */
+#define CHECKS_MAX 6
 
-/* In short passes no look is ever finished, so chatter that keeps coming back counts too. */
+/* In short passes no check ever finishes, so this many onsets count as chatter too. */
 #define ONSETS_MAX 3
-#define FORGIVEN_S 2.0 /* of stable cutting, after which the count starts again */
+#define ONSETS_RESET_S 2.0 /* This much stable cutting resets the count. */
 
-/* Of the tooth frequency. So near a harmonic, one tooth's waves cannot feed the next one's. */
+/* Within this share of the tooth frequency from a tooth harmonic, there is no regeneration. */
 #define RESONANCE_SHARE 0.02
 
-void stability_monitor_restart(struct stability_monitor *stability)
+void stability_monitor_restart(struct stability_monitor *monitor)
 {
-	*stability = (struct stability_monitor){ .flagged = stability->flagged };
+	*monitor = (struct stability_monitor){ .flagged = monitor->flagged };
 }
 
 /* A good speed puts a tooth harmonic where the chatter was, and the tool rings there loudly. */
@@ -35,56 +36,56 @@ static bool may_be_resonance(const struct verdict *verdict, double rpm)
 	       fabs(remainder(verdict->chatter_hz, tooth_hz)) < RESONANCE_SHARE * tooth_hz;
 }
 
-static void hear_chatter(struct stability_monitor *stability, const struct verdict *verdict,
-			 double elapsed_s)
+static void check_decay(struct stability_monitor *monitor, const struct verdict *verdict,
+			double elapsed_s)
 {
 	double level = verdict->chatter_level;
-	double look_s = fmax(LOOK_S, LOOK_TURNS * MINUTE / stability->rpm);
+	double check_s = fmax(CHECK_S, CHECK_TURNS * MINUTE / monitor->rpm);
 
-	stability->flagged_s += elapsed_s;
-	stability->look_s += elapsed_s;
+	monitor->flagged_s += elapsed_s;
+	monitor->check_s += elapsed_s;
 
-	/* The loudest of the look's first part, since the detector may have lost it in the ramp. */
-	if (stability->look_s <= look_s / 3)
-		stability->look_level = fmax(stability->look_level, level);
-	if (stability->look_s < look_s)
+	/* Take the maximum over the first third, as the detector may lose the peak in a ramp. */
+	if (monitor->check_s <= check_s / 3)
+		monitor->check_level = fmax(monitor->check_level, level);
+	if (monitor->check_s < check_s)
 		return;
 
-	bool excused = level < DYING_SHARE * stability->look_level ||
-		       may_be_resonance(verdict, stability->rpm);
+	bool excused = level < DYING_SHARE * monitor->check_level ||
+		       may_be_resonance(verdict, monitor->rpm);
 
-	if (!excused || stability->flagged_s >= LOOKS_MAX * look_s)
-		stability->chatters = true;
-	stability->look_s = 0;
-	stability->look_level = level;
+	if (!excused || monitor->flagged_s >= CHECKS_MAX * check_s)
+		monitor->chatters = true;
+	monitor->check_s = 0;
+	monitor->check_level = level;
 }
 
-void stability_monitor_update(struct stability_monitor *stability, const struct verdict *verdict,
-			      double rpm, double elapsed_s, bool patient)
+void stability_monitor_update(struct stability_monitor *monitor, const struct verdict *verdict,
+			      double rpm, double elapsed_s, bool cautious)
 {
-	bool flagged = verdict->state == CUT_CHATTER, onset = flagged && !stability->flagged;
+	bool flagged = verdict->state == CUT_CHATTER, onset = flagged && !monitor->flagged;
 	bool stable = verdict->state == CUT_STABLE || verdict->state == CUT_FORCED;
-	double band = verdict->angle == TACH_NONE ? STEADY_SHARE_BY_EAR : STEADY_SHARE;
+	double band = verdict->angle == TACH_NONE ? STEADY_SHARE_TACHLESS : STEADY_SHARE;
 
-	stability->flagged = flagged;
-	if (!(rpm > 0 && fabs(rpm - stability->rpm) <= band * rpm)) {
-		stability_monitor_restart(stability);
-		stability->rpm = rpm;
+	monitor->flagged = flagged;
+	if (!(rpm > 0 && fabs(rpm - monitor->rpm) <= band * rpm)) {
+		stability_monitor_restart(monitor);
+		monitor->rpm = rpm;
 		return;
 	}
-	stability->steady_s += elapsed_s;
-	stability->stable_s = stable ? stability->stable_s + elapsed_s : 0;
-	if (stability->stable_s >= FORGIVEN_S)
-		stability->onsets = 0;
+	monitor->steady_s += elapsed_s;
+	monitor->stable_s = stable ? monitor->stable_s + elapsed_s : 0;
+	if (monitor->stable_s >= ONSETS_RESET_S)
+		monitor->onsets = 0;
 	if (flagged) {
-		if (onset && stability->steady_s >= STEADY_S &&
-		    !(patient && may_be_resonance(verdict, rpm)))
-			stability->chatters = !patient || ++stability->onsets >= ONSETS_MAX;
-		hear_chatter(stability, verdict, elapsed_s);
+		if (onset && monitor->steady_s >= STEADY_S &&
+		    !(cautious && may_be_resonance(verdict, rpm)))
+			monitor->chatters = !cautious || ++monitor->onsets >= ONSETS_MAX;
+		check_decay(monitor, verdict, elapsed_s);
 		return;
 	}
-	stability->chatters = false;
-	stability->look_s = 0;
-	stability->look_level = 0;
-	stability->flagged_s = 0;
+	monitor->chatters = false;
+	monitor->check_s = 0;
+	monitor->check_level = 0;
+	monitor->flagged_s = 0;
 }

@@ -5,6 +5,7 @@
 #include "daemon/detect/detector.h"
 #include "daemon/simulator/microphone.h"
 #include "daemon/simulator/pickup.h"
+#include "tests/support/control_defaults.h"
 #include "tests/support/must.h"
 
 #define ENTRY_S 0.6

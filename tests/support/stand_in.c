@@ -1,6 +1,7 @@
 #include "tests/support/stand_in.h"
 
 #include "tests/support/check.h"
+#include "tests/support/control_defaults.h"
 #include "tests/support/must.h"
 
 #define FLAGGED_LEVEL 0.05

@@ -29,7 +29,7 @@ static struct predicted_lobes *try_predicted_lobes(const struct advice_request *
 	return request->cut && request->dynamics ? predicted_lobes_create(&wanted, NULL) : NULL;
 }
 
-/* For when the limits leave no step. A top speed still holds. */
+/* This serves when the limits leave no override step. A top speed still holds. */
 static struct advice advise_by_rule(const struct advice_request *request, int teeth)
 {
 	double top_rpm = request->limits.max_rpm > 0 ? request->limits.max_rpm : INFINITY;
@@ -51,12 +51,12 @@ int advise_speed(const struct advice_request *request, struct advice *advice, st
 	if (!prior)
 		return -1;
 
-	struct predicted_lobes *predicted = try_predicted_lobes(request);
-	struct tool_history tool_history = { .trial_count = 1,
-					     .trials = { { rpm, request->depth, hz, true } } };
+	struct predicted_lobes *lobes = try_predicted_lobes(request);
+	struct tool_history history = { .trial_count = 1,
+					.trials = { { rpm, request->depth, hz, true } } };
 	int teeth = request->teeth <= 0 && request->cut ? request->cut->teeth : request->teeth;
 	struct speed_choice_request wanted = {
-		.knowledge = { prior, predicted, &tool_history, teeth, request->depth, 0 },
+		.knowledge = { prior, lobes, &history, teeth, request->depth, 0 },
 		.limits = request->limits,
 		.programmed_rpm = rpm,
 		.speed_ratio = 1,
@@ -67,7 +67,7 @@ int advise_speed(const struct advice_request *request, struct advice *advice, st
 
 	speed_choice_make(&wanted, &choice);
 	*advice = choice.next.rpm > 0 ? choice.next : advise_by_rule(request, teeth);
-	predicted_lobes_destroy(predicted);
+	predicted_lobes_destroy(lobes);
 	free(prior);
 	return 0;
 }

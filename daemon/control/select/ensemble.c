@@ -5,42 +5,43 @@
 #include "rcsa/base/units.h"
 
 #define LOADS 24
-#define LOAD_REACH 3.0   /* deviations on each side */
-#define SCALE_STEP 0.004 /* under the error of a pitch */
+#define LOAD_REACH 3.0   /* The loads span this many standard deviations on each side. */
+#define SCALE_STEP 0.004 /* The scales are spaced more finely than a frequency's error. */
 
 /*
- * Chatter is heard above the limit and with teeth leaving the cut, so not quite at the limit's
- * frequency. The error grows with the width of the resonance.
+ * Real chatter runs above the limit, with teeth leaving the cut, so its frequency is not quite the
+ * limit's. The relative error grows with the width of the resonance.
  */
-#define PITCH_ERROR_FLOOR 0.003
-#define PITCH_ERROR_PER_DAMPING 0.4
-#define PITCH_REACH 3.0 /* deviations; members further from the last trial are not worth adding */
-#define STRAY_PITCH 0.1 /* the chance that a frequency is another lobe's, or a sideband */
-#define STRAY_DEVIATION 0.05 /* of another lobe's frequency; a sideband may be anywhere */
+#define FREQUENCY_ERROR_FLOOR 0.003
+#define FREQUENCY_ERROR_PER_DAMPING 0.4
+#define FREQUENCY_REACH 3.0 /* Members this many deviations from the last trial are skipped. */
+#define STRAY_CHANCE 0.1    /* This often, a frequency is another lobe's or a sideband. */
+/* Another lobe's frequency deviates by this share; a sideband may be anywhere. */
+#define STRAY_DEVIATION 0.05
 
-#define LIMIT_BLUR 0.15F   /* of a limit's logarithm: the table is not the tool */
-#define STABLE_MARGIN 0.05 /* nearer its limit, a cut rings on and on */
-#define ROOMY_MARGIN 0.35  /* 70 % of the limit */
+#define LIMIT_BLUR 0.15F   /* The real tool's limit is off the table's by this logarithm. */
+#define STABLE_MARGIN 0.05 /* A cut with less margin hardly stops ringing. */
+#define ROOMY_MARGIN 0.35  /* This margin puts the depth at 70 % of the limit. */
 
-#define NEGLIGIBLE_SHARE 2e-4 /* of the weight so far; skipping such members halves the time */
+#define NEGLIGIBLE_SHARE 2e-4 /* Skipping members below this share of the sum halves the time. */
 
-/* The chance that a trial says nothing about this cut: it was misjudged, or at another depth. */
-#define DOUBT_FRESH 0.005F
-#define DOUBT_EARLIER 0.1F
-#define DOUBT_EARLIER_DEPTH_UNKNOWN 0.4F
+/* These are the chances that a trial is an outlier: misclassified, or cut at another depth. */
+#define OUTLIER_FRESH 0.005F
+#define OUTLIER_EARLIER 0.1F
+#define OUTLIER_DEPTH_UNKNOWN 0.4F
 
-/* What is the same for all members. */
-struct survey {
+/* This holds what is the same at every scale. */
+struct load_grid {
 	const struct ensemble *ensemble;
-	const struct question *question;
+	const struct ensemble_query *query;
 	double first_load, load_step;
 	float prior[LOADS];
-	double pitch_error;
+	double frequency_error;
 	double periods_s[SPEEDS_MAX];
 	struct {
 		double period_s;
-		float extra_load; /* of the trial, over the present one */
-		float doubt;
+		float extra_load; /* The trial's load exceeded the present one by this. */
+		float outlier;
 	} trials[TOOL_HISTORY_TRIALS_MAX];
 };
 
@@ -49,7 +50,7 @@ static double normal_density(double offset, double deviation)
 	return exp(-square(offset / deviation) / 2) / (deviation * sqrt(TWO_PI));
 }
 
-/* From 0 to 1 as `x` passes 0, most of the way between -1 and 1. */
+/* This sigmoid rises from 0 to 1, most of the way between -1 and 1. */
 static float soft_step(float x)
 {
 	float rise = x * (1 + fabsf(x));
@@ -62,136 +63,136 @@ static double tooth_period(const struct ensemble *ensemble, double rpm)
 	return MINUTE / (ensemble->teeth * rpm);
 }
 
-static void prepare(struct survey *survey)
+static void prepare(struct load_grid *grid)
 {
-	const struct question *question = survey->question;
-	struct spread load = survey->ensemble->load;
+	const struct ensemble_query *query = grid->query;
+	struct normal load = grid->ensemble->load;
 
-	survey->load_step = 2 * LOAD_REACH * load.deviation / LOADS;
-	survey->first_load = load.mean - (LOADS - 1) * survey->load_step / 2;
+	grid->load_step = 2 * LOAD_REACH * load.deviation / LOADS;
+	grid->first_load = load.mean - (LOADS - 1) * grid->load_step / 2;
 	for (int i = 0; i < LOADS; i++) {
-		double offset = survey->first_load + i * survey->load_step - load.mean;
+		double offset = grid->first_load + i * grid->load_step - load.mean;
 
-		survey->prior[i] =
-			(float)(normal_density(offset, load.deviation) * survey->load_step);
+		grid->prior[i] = (float)(normal_density(offset, load.deviation) * grid->load_step);
 	}
-	survey->pitch_error =
-		PITCH_ERROR_FLOOR + PITCH_ERROR_PER_DAMPING * survey->ensemble->table->damping;
-	for (size_t i = 0; i < question->count; i++)
-		survey->periods_s[i] = tooth_period(survey->ensemble, question->rpms[i]);
-	for (size_t i = 0; i < question->trial_count; i++) {
-		const struct speed_trial *trial = &question->trials[i];
-		bool depths_known = trial->depth > 0 && question->depth > 0;
+	grid->frequency_error = FREQUENCY_ERROR_FLOOR +
+				FREQUENCY_ERROR_PER_DAMPING * grid->ensemble->table->damping;
+	for (size_t i = 0; i < query->count; i++)
+		grid->periods_s[i] = tooth_period(grid->ensemble, query->rpms[i]);
+	for (size_t i = 0; i < query->trial_count; i++) {
+		const struct speed_trial *trial = &query->trials[i];
+		bool depths_known = trial->depth > 0 && query->depth > 0;
 
-		survey->trials[i].period_s = tooth_period(survey->ensemble, trial->rpm);
-		survey->trials[i].extra_load =
-			depths_known ? (float)log(trial->depth / question->depth) : 0;
+		grid->trials[i].period_s = tooth_period(grid->ensemble, trial->rpm);
+		grid->trials[i].extra_load =
+			depths_known ? (float)log(trial->depth / query->depth) : 0;
 
-		survey->trials[i].doubt = trial->fresh   ? DOUBT_FRESH
-					  : depths_known ? DOUBT_EARLIER
-							 : DOUBT_EARLIER_DEPTH_UNKNOWN;
+		grid->trials[i].outlier = trial->fresh   ? OUTLIER_FRESH
+					  : depths_known ? OUTLIER_EARLIER
+							 : OUTLIER_DEPTH_UNKNOWN;
 	}
 }
 
 /*
- * Returns the likelihood of the frequencies heard, or 0 for a member not worth adding, and leaves
- * in `loads` each load's prior times the likelihood of the outcomes.
+ * Returns the likelihood of the measured chatter frequencies, or 0 for a member to skip. Leaves in
+ * `loads` each load's prior times the likelihood of the stable and unstable outcomes.
  */
-static double explain(const struct survey *survey, double scale, float loads[LOADS])
+static double likelihood_of(const struct load_grid *grid, double scale, float loads[LOADS])
 {
-	const struct question *question = survey->question;
+	const struct ensemble_query *query = grid->query;
 	double likelihood = 1;
 
 	for (int j = 0; j < LOADS; j++)
-		loads[j] = survey->prior[j];
-	for (size_t i = question->trial_count; i-- > 0;) {
-		const struct speed_trial *trial = &question->trials[i];
+		loads[j] = grid->prior[j];
+	for (size_t i = query->trial_count; i-- > 0;) {
+		const struct speed_trial *trial = &query->trials[i];
 		struct lobe_point point =
-			lobe_table_at(survey->ensemble->table, scale * survey->trials[i].period_s);
-		float sign = trial->chatter_hz > 0 ? 1 : -1, doubt = survey->trials[i].doubt;
-		float excess =
-			(float)survey->first_load + survey->trials[i].extra_load - point.height;
-		float step = (float)survey->load_step;
+			lobe_table_at(grid->ensemble->table, scale * grid->trials[i].period_s);
+		float sign = trial->chatter_hz > 0 ? 1 : -1, outlier = grid->trials[i].outlier;
+		float excess = (float)grid->first_load + grid->trials[i].extra_load - point.height;
+		float step = (float)grid->load_step;
 
 		if (trial->chatter_hz > 0) {
 			double offset = scale * point.hz / trial->chatter_hz - 1;
 
-			if (i + 1 == question->trial_count &&
-			    !(fabs(offset) < PITCH_REACH * survey->pitch_error))
+			if (i + 1 == query->trial_count &&
+			    !(fabs(offset) < FREQUENCY_REACH * grid->frequency_error))
 				return 0;
 			likelihood *=
-				(1 - STRAY_PITCH) * normal_density(offset, survey->pitch_error) +
-				STRAY_PITCH * normal_density(offset, STRAY_DEVIATION) +
-				STRAY_PITCH * ANY_FREQUENCY_DENSITY;
+				(1 - STRAY_CHANCE) * normal_density(offset, grid->frequency_error) +
+				STRAY_CHANCE * normal_density(offset, STRAY_DEVIATION) +
+				STRAY_CHANCE * ANY_FREQUENCY_DENSITY;
 		}
 		for (int j = 0; j < LOADS; j++)
-			loads[j] *= doubt / 2 +
-				    (1 - doubt) * soft_step(sign * (excess + (float)j * step) /
-							    LIMIT_BLUR);
+			loads[j] *= outlier / 2 +
+				    (1 - outlier) * soft_step(sign * (excess + (float)j * step) /
+							      LIMIT_BLUR);
 	}
 	return likelihood;
 }
 
-/* The weight of the loads under `load`, from their running sum. */
-static double weight_under(const struct survey *survey, const double sums[LOADS + 1], double load)
+/* Returns the weight of the loads under `load`, from their cumulative sum. */
+static double weight_under(const struct load_grid *grid, const double cumulative[LOADS + 1],
+			   double load)
 {
-	double place = (load - survey->first_load) / survey->load_step + 0.5;
+	double place = (load - grid->first_load) / grid->load_step + 0.5;
 
 	if (!(place > 0))
 		return 0;
 	if (place >= LOADS)
-		return sums[LOADS];
+		return cumulative[LOADS];
 
 	int cell = (int)place;
 
-	return sums[cell] + (place - cell) * (sums[cell + 1] - sums[cell]);
+	return cumulative[cell] + (place - cell) * (cumulative[cell + 1] - cumulative[cell]);
 }
 
-static void add_member(const struct survey *survey, double log_scale, double prior,
-		       struct tally *tally)
+static void add_member(const struct load_grid *grid, double log_scale, double prior,
+		       struct ensemble_sums *sums)
 {
-	double scale = exp(log_scale), sums[LOADS + 1] = { 0 }, load_sum = 0, load_squares = 0;
+	double scale = exp(log_scale), cumulative[LOADS + 1] = { 0 }, load_sum = 0,
+	       load_squares = 0;
 	float loads[LOADS];
-	double weight = prior * explain(survey, scale, loads);
+	double weight = prior * likelihood_of(grid, scale, loads);
 
 	if (!(weight > 0))
 		return;
 	for (int j = 0; j < LOADS; j++) {
-		double load = survey->first_load + j * survey->load_step, share = weight * loads[j];
+		double load = grid->first_load + j * grid->load_step, share = weight * loads[j];
 
-		sums[j + 1] = sums[j] + share;
+		cumulative[j + 1] = cumulative[j] + share;
 		load_sum += share * load;
 		load_squares += share * load * load;
 	}
-	weight = sums[LOADS];
-	if (weight < NEGLIGIBLE_SHARE * tally->weight)
+	weight = cumulative[LOADS];
+	if (weight < NEGLIGIBLE_SHARE * sums->weight)
 		return;
-	tally->weight += weight;
-	tally->log_scale += weight * log_scale;
-	for (size_t i = 0; i < survey->question->count; i++) {
+	sums->weight += weight;
+	sums->log_scale += weight * log_scale;
+	for (size_t i = 0; i < grid->query->count; i++) {
 		double height =
-			lobe_table_at(survey->ensemble->table, scale * survey->periods_s[i]).height;
+			lobe_table_at(grid->ensemble->table, scale * grid->periods_s[i]).height;
 
-		tally->at[i].stable += weight_under(survey, sums, height - STABLE_MARGIN);
-		tally->at[i].roomy += weight_under(survey, sums, height - ROOMY_MARGIN);
-		tally->at[i].height += weight * height;
-		tally->at[i].margin += weight * height - load_sum;
-		tally->at[i].margin_squared +=
+		sums->at[i].stable += weight_under(grid, cumulative, height - STABLE_MARGIN);
+		sums->at[i].roomy += weight_under(grid, cumulative, height - ROOMY_MARGIN);
+		sums->at[i].height += weight * height;
+		sums->at[i].margin += weight * height - load_sum;
+		sums->at[i].margin_squared +=
 			(weight * height - 2 * load_sum) * height + load_squares;
 	}
 }
 
-void ensemble_weigh(const struct ensemble *ensemble, const struct question *question,
-		    struct tally *tally)
+void ensemble_weigh(const struct ensemble *ensemble, const struct ensemble_query *query,
+		    struct ensemble_sums *sums)
 {
-	struct survey survey = { .ensemble = ensemble, .question = question };
+	struct load_grid grid = { .ensemble = ensemble, .query = query };
 	int steps = (int)(ensemble->scale_reach / SCALE_STEP);
 
-	prepare(&survey);
+	prepare(&grid);
 	for (int i = -steps; i <= steps; i++) {
 		double offset = i * SCALE_STEP;
 		double prior = normal_density(offset, ensemble->scale.deviation) * SCALE_STEP;
 
-		add_member(&survey, ensemble->scale.mean + offset, ensemble->weight * prior, tally);
+		add_member(&grid, ensemble->scale.mean + offset, ensemble->weight * prior, sums);
 	}
 }

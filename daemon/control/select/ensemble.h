@@ -1,7 +1,7 @@
 /*
- * Bayes' rule over one family of models: a table of lobes, at every scale of its frequencies and
- * under every load. A load is the logarithm of the present depth over the table's least limit, so
- * a member is stable where its table's height is above its load.
+ * Bayes' rule over an ensemble of models. Its members are one table of lobes at every scale of its
+ * frequencies and under every load. A load is the logarithm of the present depth over the table's
+ * least limit, so a member is stable where the table's height is above its load.
  */
 #ifndef DAEMON_CONTROL_SELECT_ENSEMBLE_H
 #define DAEMON_CONTROL_SELECT_ENSEMBLE_H
@@ -12,45 +12,46 @@
 
 #define SPEEDS_MAX (CHOICES_MAX + 1)
 
-/* A normal distribution. */
-struct spread {
+struct normal {
 	double mean, deviation;
 };
 
 struct ensemble {
 	const struct lobe_table *table;
 	int teeth;
-	double weight;       /* the prior of the whole family */
-	struct spread scale; /* of the logarithm of the scale */
-	double scale_reach;  /* how far from its mean to look */
-	struct spread load;
+	double weight;       /* This is the prior probability of the whole ensemble. */
+	struct normal scale; /* This is the prior of the scale's logarithm. */
+	double scale_reach;  /* Members lie within this distance of its mean. */
+	struct normal load;
 };
 
-struct question {
-	const struct speed_trial *trials; /* the members must explain the last one best */
+/* This holds the observations, and the speeds whose stability is wanted. */
+struct ensemble_query {
+	/* A member that misses the last trial's frequency is skipped. */
+	const struct speed_trial *trials;
 	size_t trial_count;
-	double depth; /* m, now; 0 if unknown */
+	double depth; /* This is the present depth in m, or 0 if unknown. */
 	const double *rpms;
-	size_t count; /* up to SPEEDS_MAX */
+	size_t count; /* There are at most SPEEDS_MAX speeds. */
 };
 
-/* Sums over members, each term times the member's weight. A margin is height less load. */
-struct tally {
-	double weight; /* the prior times the likelihood of the trials */
+/* These are sums over the members, weighted by their posterior. A margin is height less load. */
+struct ensemble_sums {
+	double weight; /* This sums the prior times the likelihood of the trials. */
 	double log_scale;
 	struct {
 		double stable;
-		double roomy; /* stable with room to spare, so that chatter dies fast */
+		double roomy; /* These members have margin to spare, so chatter decays fast. */
 		double height;
 		double margin, margin_squared;
 	} at[SPEEDS_MAX];
 };
 
-/* Adds the family's members to `tally`. */
-void ensemble_weigh(const struct ensemble *ensemble, const struct question *question,
-		    struct tally *tally);
+/* Adds the ensemble's members to `sums`. */
+void ensemble_weigh(const struct ensemble *ensemble, const struct ensemble_query *query,
+		    struct ensemble_sums *sums);
 
-/* The density of the logarithm of a chatter frequency about which nothing is known. */
-#define ANY_FREQUENCY_DENSITY (1 / 3.0) /* even from 300 to 6000 Hz */
+/* An unexplained chatter frequency is log-uniform from 300 to 6000 Hz, with this density. */
+#define ANY_FREQUENCY_DENSITY (1 / 3.0)
 
 #endif

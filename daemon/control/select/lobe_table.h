@@ -1,7 +1,7 @@
 /*
  * One tool's lobes, sampled evenly in the tooth period. Scaling every natural frequency by s gives
- * at period T the limit that the table has at s T, and s times its frequency. So one table serves
- * a whole family of tools.
+ * at period T the limit that the table has at s T, and s times its frequency. So one table serves a
+ * whole ensemble of tools.
  */
 #ifndef DAEMON_CONTROL_SELECT_LOBE_TABLE_H
 #define DAEMON_CONTROL_SELECT_LOBE_TABLE_H
@@ -11,22 +11,22 @@
 #define LOBE_TABLE_POINTS 768
 
 struct lobe_point {
-	float height; /* logarithm of the limit depth over the table's least */
-	float hz;     /* of the chatter at that limit */
+	float height; /* This is the logarithm of the limiting depth over the table's least. */
+	float hz;     /* The chatter at that limit has this frequency. */
 };
 
 struct lobe_table {
-	double first_s, step_s; /* tooth periods */
-	double repeat_s;        /* past the end, the lobes repeat at this interval; 0 if not */
-	double damping;         /* of the mode that chatters, as a share of critical */
-	size_t count;           /* at least 2 */
+	double first_s, step_s; /* These give the tooth period of each point. */
+	double repeat_s; /* Past the end, the lobes repeat at this interval, unless it is 0. */
+	double damping;  /* This is the damping ratio of the mode that chatters. */
+	size_t count;    /* There are at least two points. */
 	struct lobe_point points[LOBE_TABLE_POINTS];
 };
 
-/* Linear between points, and the nearest end outside them. */
+/* Interpolates linearly. Outside the table it gives the nearest end, unless the lobes repeat. */
 struct lobe_point lobe_table_at(const struct lobe_table *table, double period_s);
 
-/* Turns heights that hold depths into what they should be, and returns the least depth. */
+/* Converts heights that were filled with depths to logarithms, and returns the least depth. */
 double lobe_table_normalise(struct lobe_table *table);
 
 #endif

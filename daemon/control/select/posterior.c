@@ -2,23 +2,25 @@
 
 #include <math.h>
 
-/* Priors: the forecast is right, it is right but for its scale of depth, or it is of no use. */
+/* These are the priors that the prediction is right, right but for its depths, or useless. */
 #define PRIOR_PREDICTED 0.85
 #define PRIOR_PREDICTED_ANY_DEPTH 0.05
 #define PRIOR_GENERAL 0.10
 
-#define FREQUENCY_DEVIATION 0.03 /* of a coupled prediction from the real tool */
-#define LIMIT_DEVIATION 0.25     /* in its logarithm: damping and cutting coefficients are rough */
+/* A coupled prediction misses the real frequency by this share. */
+#define FREQUENCY_DEVIATION 0.03
+/* Rough damping and cutting coefficients move the limit's logarithm by this. */
+#define LIMIT_DEVIATION 0.25
 
 /* People cut at one to five times the depth that is stable at every speed. */
-#define USUAL_LOAD ((struct spread){ 0.8, 0.45 })
+#define USUAL_LOAD ((struct normal){ 0.8, 0.45 })
 
-/* Each move that fails takes this much of the forecast's say: it errs in more than its scale. */
+/* Each failed move takes this share of the prediction's weight, as more than its scale is wrong. */
 #define DISTRUST_PER_FAILURE 0.15
 
-#define MODE_REACH 0.25      /* of its frequency: in the first lobes chatter is far from its mode */
-#define SAME_MODE_SHARE 0.15 /* chatter frequencies further apart are taken for different modes */
-#define MODES_HEARD_MAX 3
+#define MODE_REACH 0.25      /* In the first lobes, chatter can be this share away from its mode. */
+#define SAME_MODE_SHARE 0.15 /* Chatter frequencies further apart belong to different modes. */
+#define CHATTER_MODES_MAX 3
 
 static bool is_of_mode(const struct speed_trial *trial, double hz)
 {
@@ -26,7 +28,7 @@ static bool is_of_mode(const struct speed_trial *trial, double hz)
 }
 
 static void weigh_predicted_lobes(const struct knowledge *knowledge,
-				  const struct question *question, struct tally *tally)
+				  const struct ensemble_query *query, struct ensemble_sums *sums)
 {
 	const struct predicted_lobes *predicted = knowledge->predicted;
 	struct ensemble ensemble = {
@@ -42,36 +44,36 @@ static void weigh_predicted_lobes(const struct knowledge *knowledge,
 		struct ensemble exact = ensemble;
 
 		exact.weight = PRIOR_PREDICTED;
-		exact.load = (struct spread){ log(knowledge->depth / predicted->least_depth),
+		exact.load = (struct normal){ log(knowledge->depth / predicted->least_depth),
 					      LIMIT_DEVIATION };
-		ensemble_weigh(&exact, question, tally);
+		ensemble_weigh(&exact, query, sums);
 		ensemble.weight = PRIOR_PREDICTED_ANY_DEPTH;
 	}
-	ensemble_weigh(&ensemble, question, tally);
+	ensemble_weigh(&ensemble, query, sums);
 }
 
-/* Weighs every shape as the mode that chattered in trial `anchor`. */
-static void weigh_mode(const struct knowledge *knowledge, const struct question *whole,
-		       size_t anchor, struct tally *tally)
+/* Weighs each prior table as the mode that chattered in trial `anchor`. */
+static void weigh_mode(const struct knowledge *knowledge, const struct ensemble_query *whole,
+		       size_t anchor, struct ensemble_sums *sums)
 {
 	double hz = whole->trials[anchor].chatter_hz;
 	struct speed_trial trials[TOOL_HISTORY_TRIALS_MAX];
-	struct question question = *whole;
+	struct ensemble_query query = *whole;
 
-	question.trials = trials;
-	question.trial_count = 0;
+	query.trials = trials;
+	query.trial_count = 0;
 	for (size_t i = 0; i < whole->trial_count; i++) {
 		struct speed_trial trial = whole->trials[i];
 
-		/* Where another mode was the one heard, this one was probably stable. */
+		/* Where another mode chattered, this one was probably stable. */
 		if (trial.chatter_hz > 0 && !is_of_mode(&trial, hz))
 			trial = (struct speed_trial){ .rpm = trial.rpm };
 		if (i != anchor)
-			trials[question.trial_count++] = trial;
+			trials[query.trial_count++] = trial;
 	}
-	trials[question.trial_count++] = whole->trials[anchor];
+	trials[query.trial_count++] = whole->trials[anchor];
 
-	/* With no tooth count, the shapes take turns at the usual ones. */
+	/* With no tooth count, the tables take 2, 3 and 4 teeth in turn. */
 	for (int i = 0; i < PRIOR_TOOLS; i++) {
 		struct ensemble ensemble = {
 			.table = &knowledge->prior->tables[i],
@@ -82,63 +84,70 @@ static void weigh_mode(const struct knowledge *knowledge, const struct question 
 			.load = USUAL_LOAD,
 		};
 
-		ensemble_weigh(&ensemble, &question, tally);
+		ensemble_weigh(&ensemble, &query, sums);
 	}
 }
 
-static void read_tally(const struct tally *tally, size_t count, struct prospect *prospects)
+static void read_sums(const struct ensemble_sums *sums, size_t count,
+		      struct speed_estimate *estimates)
 {
 	for (size_t i = 0; i < count; i++) {
-		double mean = tally->at[i].margin / tally->weight;
-		double variance = tally->at[i].margin_squared / tally->weight - square(mean);
+		double mean = sums->at[i].margin / sums->weight;
+		double variance = sums->at[i].margin_squared / sums->weight - square(mean);
 
-		prospects[i] = (struct prospect){
-			.chance = tally->at[i].stable / tally->weight,
-			.roomy = tally->at[i].roomy / tally->weight,
+		estimates[i] = (struct speed_estimate){
+			.chance = sums->at[i].stable / sums->weight,
+			.roomy = sums->at[i].roomy / sums->weight,
 			.safe_share = exp(mean - sqrt(fmax(variance, 0))),
 		};
 	}
 }
 
-/* A speed must suit every mode that was heard. */
-static void require_mode(const struct tally *tally, size_t count, struct prospect *prospects)
+/* A speed must be stable for every mode that has chattered. */
+static void require_mode(const struct ensemble_sums *sums, size_t count,
+			 struct speed_estimate *estimates)
 {
-	struct prospect mode[SPEEDS_MAX];
+	struct speed_estimate mode[SPEEDS_MAX];
 
-	read_tally(tally, count, mode);
+	read_sums(sums, count, mode);
 	for (size_t i = 0; i < count; i++) {
-		prospects[i].chance *= mode[i].chance;
-		prospects[i].roomy *= mode[i].roomy;
-		prospects[i].safe_share = fmin(prospects[i].safe_share, mode[i].safe_share);
+		estimates[i].chance *= mode[i].chance;
+		estimates[i].roomy *= mode[i].roomy;
+		estimates[i].safe_share = fmin(estimates[i].safe_share, mode[i].safe_share);
 	}
 }
 
-/* Returns the prior times the likelihood of the trials, or 0 if no chatter was ever heard. */
-static double weigh_prior_lobes(const struct knowledge *knowledge, const struct question *question,
-				struct prospect *prospects)
+/* Returns the prior times the likelihood of the trials, or 0 if none of them chattered. */
+static double weigh_prior_lobes(const struct knowledge *knowledge,
+				const struct ensemble_query *query,
+				struct speed_estimate *estimates)
 {
-	double modes_hz[MODES_HEARD_MAX], weight = PRIOR_GENERAL;
+	double modes_hz[CHATTER_MODES_MAX], weight = PRIOR_GENERAL;
 	size_t modes = 0;
 
-	for (size_t i = 0; i < question->count; i++)
-		prospects[i] = (struct prospect){ .chance = 1, .roomy = 1, .safe_share = INFINITY };
-	for (size_t i = question->trial_count; i-- > 0;) {
-		const struct speed_trial *trial = &question->trials[i];
+	for (size_t i = 0; i < query->count; i++)
+		estimates[i] =
+			(struct speed_estimate){ .chance = 1, .roomy = 1, .safe_share = INFINITY };
+	for (size_t i = query->trial_count; i-- > 0;) {
+		const struct speed_trial *trial = &query->trials[i];
 		bool explained = trial->chatter_hz == 0;
-		struct tally tally = { 0 };
+		struct ensemble_sums sums = { 0 };
 
 		for (size_t mode = 0; mode < modes; mode++)
 			explained = explained || is_of_mode(trial, modes_hz[mode]);
 		if (explained)
 			continue;
-		/* Another mode that chattered in an earlier cut may have met a deeper one. */
-		if (modes == 0 || (trial->fresh && modes < MODES_HEARD_MAX))
-			weigh_mode(knowledge, question, i, &tally);
-		if (tally.weight > 0) {
-			require_mode(&tally, question->count, prospects);
+		/*
+		 * A further mode counts only in this cut, since an earlier one may have been
+		 * deeper.
+		 */
+		if (modes == 0 || (trial->fresh && modes < CHATTER_MODES_MAX))
+			weigh_mode(knowledge, query, i, &sums);
+		if (sums.weight > 0) {
+			require_mode(&sums, query->count, estimates);
 			modes_hz[modes++] = trial->chatter_hz;
 		}
-		weight *= tally.weight > 0 ? tally.weight : ANY_FREQUENCY_DENSITY;
+		weight *= sums.weight > 0 ? sums.weight : ANY_FREQUENCY_DENSITY;
 	}
 	return modes > 0 ? weight : 0;
 }
@@ -151,43 +160,42 @@ static double blend(double a, double b, double share_of_b)
 bool posterior_compute(const struct knowledge *knowledge, const double *rpms, size_t count,
 		       struct posterior *posterior)
 {
-	struct question question = { knowledge->tool_history->trials,
-				     knowledge->tool_history->trial_count, knowledge->depth, rpms,
-				     count };
-	struct prospect predicted[SPEEDS_MAX];
-	struct tally tally = { 0 };
-	double prior_weight = weigh_prior_lobes(knowledge, &question, posterior->at);
+	struct ensemble_query query = { knowledge->tool_history->trials,
+					knowledge->tool_history->trial_count, knowledge->depth,
+					rpms, count };
+	struct speed_estimate predicted[SPEEDS_MAX];
+	struct ensemble_sums sums = { 0 };
+	double prior_weight = weigh_prior_lobes(knowledge, &query, posterior->at);
 
 	posterior->frequency_scale = 0;
 	if (knowledge->predicted)
-		weigh_predicted_lobes(knowledge, &question, &tally);
-	if (!knowledge->predicted || !(tally.weight > 0)) {
+		weigh_predicted_lobes(knowledge, &query, &sums);
+	if (!knowledge->predicted || !(sums.weight > 0)) {
 		if (prior_weight > 0)
 			return true;
 		*posterior = (struct posterior){ 0 };
 		return false;
 	}
 
-	double trust = tally.weight / (tally.weight + prior_weight);
-	double say = trust * pow(1 - DISTRUST_PER_FAILURE, (double)knowledge->failures);
+	double trust = sums.weight / (sums.weight + prior_weight);
+	double predicted_share = trust * pow(1 - DISTRUST_PER_FAILURE, (double)knowledge->failures);
 
-	read_tally(&tally, count, predicted);
+	read_sums(&sums, count, predicted);
 	if (trust > 0.5)
-		posterior->frequency_scale = exp(tally.log_scale / tally.weight);
+		posterior->frequency_scale = exp(sums.log_scale / sums.weight);
 	for (size_t i = 0; i < count; i++) {
-		struct prospect *prospect = &posterior->at[i];
+		struct speed_estimate *estimate = &posterior->at[i];
 
-		prospect->chance = blend(prospect->chance, predicted[i].chance, say);
-		prospect->roomy = blend(prospect->roomy, predicted[i].roomy, say);
+		estimate->chance = blend(estimate->chance, predicted[i].chance, predicted_share);
+		estimate->roomy = blend(estimate->roomy, predicted[i].roomy, predicted_share);
 		if (trust <= 0.5)
 			continue;
-		prospect->safe_share = predicted[i].safe_share;
+		estimate->safe_share = predicted[i].safe_share;
 		/* A known depth corrects the limit too: the margin is measured from it. */
-		prospect->limit =
-			knowledge->depth > 0
-				? knowledge->depth * exp(tally.at[i].margin / tally.weight)
-				: knowledge->predicted->least_depth *
-					  exp(tally.at[i].height / tally.weight);
+		estimate->limit = knowledge->depth > 0
+					  ? knowledge->depth * exp(sums.at[i].margin / sums.weight)
+					  : knowledge->predicted->least_depth *
+						    exp(sums.at[i].height / sums.weight);
 	}
 	return true;
 }

@@ -1,7 +1,7 @@
 /*
- * How likely each speed is to be stable, given what was heard. The tool's forecast, with its
- * frequencies and its limit in doubt, competes with the lobes of tools in general, so a wrong
- * model loses its say by itself.
+ * The posterior probability that each speed is stable, given the trials. The tool's predicted
+ * lobes, with uncertain frequencies and limit, compete with the prior lobes of tools in general, so
+ * a wrong model loses its weight by itself.
  */
 #ifndef DAEMON_CONTROL_SELECT_POSTERIOR_H
 #define DAEMON_CONTROL_SELECT_POSTERIOR_H
@@ -12,23 +12,24 @@
 
 struct knowledge {
 	const struct prior_lobes *prior;
-	const struct predicted_lobes *predicted; /* or NULL */
+	const struct predicted_lobes *predicted; /* These may be NULL. */
 	const struct tool_history *tool_history;
-	int teeth;       /* 0 if unknown */
-	double depth;    /* m, now; 0 if unknown */
-	size_t failures; /* moves that did not cure this cut */
+	int teeth;       /* This is 0 if unknown. */
+	double depth;    /* This is the present depth in m, or 0 if unknown. */
+	size_t failures; /* This many moves did not cure this cut. */
 };
 
-struct prospect {
-	double chance;     /* that the cut is stable */
-	double roomy;      /* that it is so with room to spare */
-	double safe_share; /* of the present depth, that is stable five times in six */
-	double limit;      /* m, by the corrected forecast; 0 if that is not believed */
+struct speed_estimate {
+	double chance;     /* This is the probability that the cut is stable. */
+	double roomy;      /* This is the probability that it is stable with margin to spare. */
+	double safe_share; /* This share of the present depth is stable five times in six. */
+	double limit; /* This is the corrected model's limit in m, or 0 if it is not trusted. */
 };
 
 struct posterior {
-	double frequency_scale; /* true over forecast frequencies; 0 if that is not believed */
-	struct prospect at[SPEEDS_MAX];
+	/* This is true over predicted frequency, or 0 if the model is not trusted. */
+	double frequency_scale;
+	struct speed_estimate at[SPEEDS_MAX];
 };
 
 /* Returns false, and leaves all zeros, when there is nothing to go on. */

@@ -3,16 +3,16 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "daemon/control/gate.h"
+#include "daemon/control/select/jitter.h"
 #include "rcsa/base/memory.h"
 #include "rcsa/lobes/lobes.h"
 
-#define POINTS_PER_LOBE 40 /* resolves the steep side of a pocket */
+#define POINTS_PER_LOBE 40 /* This resolves the steep side of a stable zone. */
 #define POINTS_MIN 96
-#define POINTS_MAX 400      /* bounds the time; only very slow speeds would want more */
-#define USUAL_DAMPING 0.025 /* for a response that no modes describe */
+#define POINTS_MAX 400      /* This bounds the time; only very slow speeds would need more. */
+#define USUAL_DAMPING 0.025 /* This ratio is assumed for a response without fitted modes. */
 
-/* The mode with the highest peak, or NULL. */
+/* Returns the mode with the highest peak, or NULL. */
 static const struct mode *weakest_mode(const struct dynamics *dynamics)
 {
 	const struct mode *weakest = NULL;
@@ -45,10 +45,10 @@ static void lay_out(struct lobe_table *table, const struct predicted_lobes_reque
 	table->damping = mode ? mode->damping : USUAL_DAMPING;
 }
 
-static int fill(struct predicted_lobes *predicted, const struct predicted_lobes_request *request,
+static int fill(struct predicted_lobes *lobes, const struct predicted_lobes_request *request,
 		struct error *err)
 {
-	struct lobe_table *table = &predicted->table;
+	struct lobe_table *table = &lobes->table;
 	struct limit limits[POINTS_MAX];
 	double rpms[POINTS_MAX];
 
@@ -56,44 +56,43 @@ static int fill(struct predicted_lobes *predicted, const struct predicted_lobes_
 		return fail(err, "lobes need a programmed speed and a tooth count");
 	lay_out(table, request);
 	for (size_t i = 0; i < table->count; i++)
-		rpms[i] = MINUTE / predicted->teeth / (table->first_s + (double)i * table->step_s);
+		rpms[i] = MINUTE / lobes->teeth / (table->first_s + (double)i * table->step_s);
 	if (lobes_compute(request->cut, request->dynamics, lobes_best_method(request->dynamics),
 			  rpms, table->count, 1, limits, err))
 		return -1;
 	for (size_t i = 0; i < table->count; i++)
 		table->points[i] =
 			(struct lobe_point){ (float)limits[i].depth, (float)limits[i].hz };
-	predicted->least_depth = lobe_table_normalise(table);
+	lobes->least_depth = lobe_table_normalise(table);
 	return 0;
 }
 
 struct predicted_lobes *predicted_lobes_create(const struct predicted_lobes_request *request,
 					       struct error *err)
 {
-	struct predicted_lobes *predicted = allocate(1, sizeof(*predicted), err);
+	struct predicted_lobes *lobes = allocate(1, sizeof(*lobes), err);
 
-	if (!predicted)
+	if (!lobes)
 		return NULL;
-	predicted->tool_hash = request->tool_hash;
-	predicted->overhang = request->overhang;
-	predicted->programmed_rpm = request->programmed_rpm;
-	predicted->teeth = request->cut->teeth;
-	if (fill(predicted, request, err)) {
-		predicted_lobes_destroy(predicted);
+	lobes->tool_hash = request->tool_hash;
+	lobes->overhang = request->overhang;
+	lobes->programmed_rpm = request->programmed_rpm;
+	lobes->teeth = request->cut->teeth;
+	if (fill(lobes, request, err)) {
+		predicted_lobes_destroy(lobes);
 		return NULL;
 	}
-	return predicted;
+	return lobes;
 }
 
-void predicted_lobes_destroy(struct predicted_lobes *predicted)
+void predicted_lobes_destroy(struct predicted_lobes *lobes)
 {
-	free(predicted);
+	free(lobes);
 }
 
-bool predicted_lobes_fits(const struct predicted_lobes *predicted, uint64_t tool_hash,
-			  double overhang, double programmed_rpm)
+bool predicted_lobes_fits(const struct predicted_lobes *lobes, uint64_t tool_hash, double overhang,
+			  double programmed_rpm)
 {
-	return predicted && predicted->tool_hash == tool_hash &&
-	       gate_same_overhang(predicted->overhang, overhang) &&
-	       speeds_alike(programmed_rpm, predicted->programmed_rpm);
+	return lobes && lobes->tool_hash == tool_hash && same_overhang(lobes->overhang, overhang) &&
+	       speeds_alike(programmed_rpm, lobes->programmed_rpm);
 }

@@ -15,8 +15,8 @@
 #include "rcsa/response/dynamics.h"
 
 struct predicted_lobes_request {
-	uint64_t tool_hash; /* as in struct control_tool */
-	double overhang;    /* m: the CNC's, or else the tool file's, or else 0 */
+	uint64_t tool_hash; /* This is the hash in struct control_tool. */
+	double overhang; /* This is the CNC's overhang in m, or else the tool file's, or else 0. */
 	double programmed_rpm;
 	struct speed_limits limits;
 	const struct cut *cut;
@@ -31,16 +31,16 @@ struct predicted_lobes {
 	double overhang;
 	double programmed_rpm;
 	int teeth;
-	double least_depth; /* m: the limit where the table's height is 0 */
+	double least_depth; /* This is the limit, in m, where the table's height is 0. */
 	struct lobe_table table;
 };
 
 struct predicted_lobes *predicted_lobes_create(const struct predicted_lobes_request *request,
 					       struct error *err);
-void predicted_lobes_destroy(struct predicted_lobes *predicted);
+void predicted_lobes_destroy(struct predicted_lobes *lobes);
 
-/* Whether it was made for this tool and overhang, and about this speed. False for NULL. */
-bool predicted_lobes_fits(const struct predicted_lobes *predicted, uint64_t tool_hash,
-			  double overhang, double programmed_rpm);
+/* Returns whether the lobes are for this tool, overhang and speed. `lobes` may be NULL. */
+bool predicted_lobes_fits(const struct predicted_lobes *lobes, uint64_t tool_hash, double overhang,
+			  double programmed_rpm);
 
 #endif

@@ -13,24 +13,27 @@
 #include "rcsa/base/units.h"
 #include "rcsa/response/modes.h"
 
-#define FIRST_PERIOD 0.25    /* in vibrations; at faster speeds there is no lobe to aim for */
-#define POINTS_PER_LOBE 48   /* resolves the steep side of a pocket */
-#define SWEEP_POINTS 160     /* crowded around the resonance */
-#define SWEEP_REACH 0.45     /* of the natural frequency, on each side */
-#define DEEPEST 1e4F         /* where no lobe passes, in the units of a unit stiffness */
-#define RADIAL_SHARE 0.3     /* kn over kt, as in most metals */
-#define ASYMMETRY_SHARE 0.04 /* deviation of one axis's frequency from the other's */
+/* At a tooth period of fewer vibrations, there is no lobe to aim for. */
+#define FIRST_PERIOD 0.25
+#define POINTS_PER_LOBE 48   /* This resolves the steep side of a stable zone. */
+#define SWEEP_POINTS 160     /* The sweep's points are densest around the resonance. */
+#define SWEEP_REACH 0.45     /* The sweep spans this share of the natural frequency on each side. */
+#define DEEPEST 1e4F         /* This is the depth where no lobe passes, for a unit stiffness. */
+#define RADIAL_SHARE 0.3     /* Most metals have about this ratio of kn to kt. */
+#define ASYMMETRY_SHARE 0.04 /* The two axes' frequencies differ with this relative deviation. */
 
-struct sketch {
+struct sampled_tool {
 	struct modes modes[AXES];
-	double force[AXES][AXES]; /* mean force per displacement, for unit depth and kt */
+	/* This is the mean force per displacement, for unit depth and kt. */
+	double force[AXES][AXES];
 };
 
-/* One point of the stability boundary. */
+/* This is one point of the stability boundary. */
 struct boundary {
 	double hz;
-	double depth; /* not positive where this frequency cannot chatter */
-	double phase; /* the part of a vibration between two teeth, over the whole ones */
+	double depth; /* The depth is not positive where this frequency cannot chatter. */
+	/* This fraction of a vibration lies between two teeth, beyond the whole ones. */
+	double phase;
 };
 
 /* Adds `sign` times the integral of a tooth's directional factors up to `angle`. */
@@ -45,28 +48,28 @@ static void add_force(double force[AXES][AXES], double angle, double sign)
 	force[AXIS_Y][AXIS_Y] += sign * (sin_cos - RADIAL_SHARE * cos_cos);
 }
 
-static void draw_sketch(struct sketch *sketch, int index, struct rng *rng)
+static void sample_tool(struct sampled_tool *tool, int index, struct rng *rng)
 {
 	static const double immersions[] = { 1, 0.5, 0.15, 0.7, 1, 0.3, 0.07, 0.2 };
 	double swept = acos(1 - 2 * immersions[index % 8]);
-	bool down = index / 8 % 3 != 1; /* most milling is climb milling */
+	bool down = index / 8 % 3 != 1; /* Most milling is climb milling. */
 	double damping = rng_log_uniform(rng, 0.012, 0.05);
 	double split = ASYMMETRY_SHARE * rng_normal(rng) / 2;
 
 	/* In one in six, one axis is far stiffer: a thin wall, or a spindle on a flexible ram. */
 	double contrast = index % 6 == 5 ? 10 : 1.6;
 
-	*sketch = (struct sketch){ 0 };
+	*tool = (struct sampled_tool){ 0 };
 	for (int axis = 0; axis < AXES; axis++) {
-		sketch->modes[axis].count = 1;
-		sketch->modes[axis].mode[0] = (struct mode){
+		tool->modes[axis].count = 1;
+		tool->modes[axis].mode[0] = (struct mode){
 			.hz = axis == AXIS_X ? 1 + split : 1 - split,
 			.damping = damping,
 			.stiffness = rng_log_uniform(rng, 1, contrast),
 		};
 	}
-	add_force(sketch->force, down ? PI : swept, 1);
-	add_force(sketch->force, down ? PI - swept : 0, -1);
+	add_force(tool->force, down ? PI : swept, 1);
+	add_force(tool->force, down ? PI - swept : 0, -1);
 }
 
 /* Solves 1 = depth eigenvalue (1 - exp(-2 pi i phase)). */
@@ -99,11 +102,11 @@ static void draw_piece(struct lobe_table *table, struct boundary a, struct bound
 	}
 }
 
-static void draw_lobes(struct lobe_table *table, const struct sketch *sketch)
+static void draw_lobes(struct lobe_table *table, const struct sampled_tool *tool)
 {
-	const double(*force)[AXES] = sketch->force;
+	const double(*force)[AXES] = tool->force;
 	double determinant = force[0][0] * force[1][1] - force[0][1] * force[1][0];
-	double damping = sketch->modes[AXIS_X].mode[0].damping;
+	double damping = tool->modes[AXIS_X].mode[0].damping;
 	double reach = asinh(SWEEP_REACH / (2 * damping));
 	struct boundary last[2] = { 0 };
 	double complex last_root = 0;
@@ -118,8 +121,8 @@ static void draw_lobes(struct lobe_table *table, const struct sketch *sketch)
 
 	for (int i = 0; i <= SWEEP_POINTS; i++) {
 		double hz = 1 + 2 * damping * sinh(reach * (2.0 * i / SWEEP_POINTS - 1));
-		double complex x = modes_receptance(&sketch->modes[AXIS_X], hz);
-		double complex y = modes_receptance(&sketch->modes[AXIS_Y], hz);
+		double complex x = modes_receptance(&tool->modes[AXIS_X], hz);
+		double complex y = modes_receptance(&tool->modes[AXIS_Y], hz);
 		double complex trace = force[0][0] * x + force[1][1] * y;
 		double complex root = csqrt(trace * trace - 4 * determinant * x * y);
 
@@ -148,10 +151,10 @@ struct prior_lobes *prior_lobes_create(struct error *err)
 		return NULL;
 	}
 	for (int i = 0; i < PRIOR_TOOLS; i++) {
-		struct sketch sketch;
+		struct sampled_tool tool;
 
-		draw_sketch(&sketch, i, &rng);
-		draw_lobes(&prior->tables[i], &sketch);
+		sample_tool(&tool, i, &rng);
+		draw_lobes(&prior->tables[i], &tool);
 	}
 	return prior;
 }

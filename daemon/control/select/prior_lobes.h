@@ -14,7 +14,7 @@ struct prior_lobes {
 	struct lobe_table tables[PRIOR_TOOLS];
 };
 
-/* Always the same. Release it with free(). */
+/* The sample is the same on every call. Release it with free(). */
 struct prior_lobes *prior_lobes_create(struct error *err);
 
 #endif

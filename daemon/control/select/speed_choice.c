@@ -2,19 +2,20 @@
 
 #include <math.h>
 
-#include "daemon/control/gate.h"
+#include "daemon/control/select/jitter.h"
 
-/* A speed is worth its chance, and more with room. Costs are shares of that worth. */
-#define WORTH_OF_ROOM 0.5
-#define COST_PER_PERCENT_MOVED 0.003  /* the chatter goes on while the spindle ramps */
-#define COST_PER_PERCENT_SLOWER 0.001 /* than programmed: the part takes longer */
+/* A speed's utility is its chance of stability, plus a bonus for margin, discounted by costs. */
+#define ROOMY_BONUS 0.5
+#define COST_PER_PERCENT_MOVED 0.003  /* The chatter goes on while the spindle ramps. */
+#define COST_PER_PERCENT_SLOWER 0.001 /* Below the programmed speed, the part takes longer. */
 
 /*
- * The models have sharp walls, and like to put a pocket right beside a speed that chattered. But
- * chatter that is loud enough to hear is well past the wall, and a spindle sags in the cut.
+ * The models have sharp boundaries, and often put a stable zone right beside a speed that
+ * chattered. But audible chatter is well past the boundary, and a spindle sags in the cut. So
+ * neighbouring speeds are avoided.
  */
-#define NEIGHBOUR_SHARE 0.015 /* of the speed */
-#define NEIGHBOUR_LOBES 0.03  /* of the way from one pocket to the next */
+#define NEIGHBOUR_SHARE 0.015 /* The neighbourhood spans this share of the speed. */
+#define NEIGHBOUR_LOBES 0.03  /* It widens by this share of the spacing of the stable zones. */
 #define USUAL_TEETH 3
 
 static double commanded_rpm(const struct speed_choice_request *request, double percent)
@@ -30,15 +31,15 @@ static bool is_ruled_out(const struct speed_choice_request *request, double perc
 	return speeds_alike(percent, 100) || speeds_alike(percent, request->percent);
 }
 
-/* From 0 at a speed that chattered in this cut, to 1 well clear of them all. */
+/* Returns 0 at a speed that chattered in this cut, rising to 1 well clear of them all. */
 static double clearance(const struct speed_choice_request *request, double percent)
 {
-	const struct tool_history *tool_history = request->knowledge.tool_history;
+	const struct tool_history *history = request->knowledge.tool_history;
 	int teeth = request->knowledge.teeth > 0 ? request->knowledge.teeth : USUAL_TEETH;
 	double rpm = commanded_rpm(request, percent) * request->speed_ratio, share = 1;
 
-	for (size_t i = 0; i < tool_history->trial_count; i++) {
-		const struct speed_trial *trial = &tool_history->trials[i];
+	for (size_t i = 0; i < history->trial_count; i++) {
+		const struct speed_trial *trial = &history->trials[i];
 
 		if (!trial->fresh || trial->chatter_hz == 0)
 			continue;
@@ -51,18 +52,18 @@ static double clearance(const struct speed_choice_request *request, double perce
 	return share;
 }
 
-static double worth(const struct speed_choice_request *request, double percent,
-		    const struct prospect *prospect)
+static double utility(const struct speed_choice_request *request, double percent,
+		      const struct speed_estimate *estimate)
 {
 	double cost = COST_PER_PERCENT_MOVED * fabs(percent - request->percent) +
 		      COST_PER_PERCENT_SLOWER * fmax(100 - percent, 0);
 
-	return clearance(request, percent) * (prospect->chance + WORTH_OF_ROOM * prospect->roomy) /
+	return clearance(request, percent) * (estimate->chance + ROOMY_BONUS * estimate->roomy) /
 	       (1 + cost);
 }
 
-/* The step nearest to one of the rule's speeds is worth most, and of those the nearest to now. */
-static double worth_by_rule(const struct speed_choice_request *request, double percent)
+/* The steps nearest to the published rule's speeds rank first, and of those the smallest move. */
+static double utility_by_rule(const struct speed_choice_request *request, double percent)
 {
 	double rpm = commanded_rpm(request, percent) * request->speed_ratio;
 	int teeth = request->knowledge.teeth > 0 ? request->knowledge.teeth : 1;
@@ -75,12 +76,12 @@ static double worth_by_rule(const struct speed_choice_request *request, double p
 }
 
 static struct advice describe(const struct speed_choice_request *request, double percent,
-			      const struct prospect *prospect)
+			      const struct speed_estimate *estimate)
 {
 	struct advice advice = { .rpm = commanded_rpm(request, percent),
 				 .percent = percent,
-				 .chance = prospect->chance,
-				 .limit = prospect->limit };
+				 .chance = estimate->chance,
+				 .limit = estimate->limit };
 	double tooth_hz = advice.rpm * request->speed_ratio * request->knowledge.teeth / MINUTE;
 
 	if (tooth_hz > 0)
@@ -90,7 +91,7 @@ static struct advice describe(const struct speed_choice_request *request, double
 
 void speed_choice_make(const struct speed_choice_request *request, struct speed_choice *choice)
 {
-	/* Neither a jittering register nor a spindle that runs fast may carry it over the top. */
+	/* Neither a jittering register nor a spindle that runs fast may exceed the top speed. */
 	double full_rpm =
 		(request->programmed_rpm + SPEED_JITTER_RPM) * fmax(request->speed_ratio, 1);
 	double rpms[SPEEDS_MAX], best = -INFINITY;
@@ -102,8 +103,9 @@ void speed_choice_make(const struct speed_choice_request *request, struct speed_
 		rpms[i] = commanded_rpm(request, choices.percent[i]) * request->speed_ratio;
 	rpms[choices.count] = request->programmed_rpm * request->speed_ratio;
 
-	bool believed = posterior_compute(&request->knowledge, rpms, choices.count + 1, &posterior);
-	bool by_rule = request->published_rule || !believed;
+	bool has_posterior =
+		posterior_compute(&request->knowledge, rpms, choices.count + 1, &posterior);
+	bool by_rule = request->published_rule || !has_posterior;
 
 	*choice = (struct speed_choice){ .programmed = describe(request, 100,
 								&posterior.at[choices.count]),
@@ -112,19 +114,19 @@ void speed_choice_make(const struct speed_choice_request *request, struct speed_
 	choice->deepest = choice->programmed;
 	for (size_t i = 0; i < choices.count; i++) {
 		double percent = choices.percent[i];
-		const struct prospect *prospect = &posterior.at[i];
+		const struct speed_estimate *estimate = &posterior.at[i];
 		double value = percent == request->favourite ? INFINITY
-			       : !by_rule                    ? worth(request, percent, prospect)
-			       : request->chatter_hz > 0     ? worth_by_rule(request, percent)
+			       : !by_rule                    ? utility(request, percent, estimate)
+			       : request->chatter_hz > 0     ? utility_by_rule(request, percent)
 							     : NAN;
 
-		if (prospect->safe_share > choice->deepest_share) {
-			choice->deepest_share = prospect->safe_share;
-			choice->deepest = describe(request, percent, prospect);
+		if (estimate->safe_share > choice->deepest_share) {
+			choice->deepest_share = estimate->safe_share;
+			choice->deepest = describe(request, percent, estimate);
 		}
 		if (value >= best && !is_ruled_out(request, percent)) {
 			best = value;
-			choice->next = describe(request, percent, prospect);
+			choice->next = describe(request, percent, estimate);
 		}
 	}
 }

@@ -7,23 +7,24 @@
 
 struct speed_choice_request {
 	struct knowledge knowledge;
-	struct speed_limits limits; /* with the lower of the machine's and the tool's top speeds */
+	/* These hold the lower of the machine's and the tool's top speeds. */
+	struct speed_limits limits;
 	double programmed_rpm;
-	double speed_ratio;           /* measured over commanded speed */
-	double percent;               /* the override now */
-	double chatter_hz;            /* 0 before any is heard */
-	const struct choices *failed; /* overrides never to pick, in any order; or NULL */
-	double favourite;             /* an override to pick if it is allowed; or 0 */
+	double speed_ratio;           /* This is the measured over the commanded speed. */
+	double percent;               /* This override is in force. */
+	double chatter_hz;            /* This is 0 if there is no chatter. */
+	const struct choices *failed; /* These overrides are never picked. This may be NULL. */
+	double favourite; /* This override is picked if it is allowed, unless it is 0. */
 	bool published_rule;
 };
 
-/* The speeds in it are commanded ones. */
+/* These speeds are commanded ones, not measured ones. */
 struct speed_choice {
-	struct advice next;    /* never 100 %; all zeros if there is no other speed */
-	struct advice deepest; /* where the deepest cut is stable, failed or not */
-	double deepest_share;  /* that cut, as a share of the present depth; 0 if unknown */
+	struct advice next; /* This is never 100 %, and is all zeros if no other speed is left. */
+	struct advice deepest; /* The deepest cut is stable here, even if this speed has failed. */
+	double deepest_share;  /* That cut is this share of the present depth, or 0 if unknown. */
 	struct advice programmed;
-	double frequency_scale; /* as in struct belief */
+	double frequency_scale; /* This is copied from struct posterior. */
 };
 
 void speed_choice_make(const struct speed_choice_request *request, struct speed_choice *choice);

@@ -3,15 +3,16 @@
 #include <math.h>
 #include <string.h>
 
-#include "daemon/control/gate.h"
+#include "config/service/limits.h"
+#include "daemon/control/select/jitter.h"
 
-#define ALIKE_DEPTH_SHARE 0.1 /* less than the error of any predicted limit */
+#define ALIKE_DEPTH_SHARE 0.1 /* Any predicted limit errs by more than this share. */
 
 bool tool_history_key_equal(const struct tool_history_key *key,
 			    const struct tool_history_key *other)
 {
 	return key->tool == other->tool && key->tool_hash == other->tool_hash &&
-	       gate_same_overhang(key->overhang, other->overhang);
+	       same_overhang(key->overhang, other->overhang);
 }
 
 static bool trials_alike(const struct speed_trial *a, const struct speed_trial *b)
@@ -20,49 +21,48 @@ static bool trials_alike(const struct speed_trial *a, const struct speed_trial *
 	       fabs(a->depth - b->depth) <= ALIKE_DEPTH_SHARE * b->depth;
 }
 
-void tool_history_add_trial(struct tool_history *tool_history, const struct speed_trial *trial)
+void tool_history_add_trial(struct tool_history *history, const struct speed_trial *trial)
 {
 	size_t kept = 0;
 
-	for (size_t i = 0; i < tool_history->trial_count; i++)
-		if (!trials_alike(&tool_history->trials[i], trial))
-			tool_history->trials[kept++] = tool_history->trials[i];
+	for (size_t i = 0; i < history->trial_count; i++)
+		if (!trials_alike(&history->trials[i], trial))
+			history->trials[kept++] = history->trials[i];
 	if (kept == TOOL_HISTORY_TRIALS_MAX)
-		memmove(tool_history->trials, tool_history->trials + 1, --kept * sizeof(*trial));
-	tool_history->trials[kept] = *trial;
-	tool_history->trial_count = kept + 1;
+		memmove(history->trials, history->trials + 1, --kept * sizeof(*trial));
+	history->trials[kept] = *trial;
+	history->trial_count = kept + 1;
 }
 
-void tool_history_set_cure(struct tool_history *tool_history, double programmed_rpm, double percent)
+void tool_history_set_cure(struct tool_history *history, double programmed_rpm, double percent)
 {
 	size_t kept = 0;
 
-	for (size_t i = 0; i < tool_history->cure_count; i++)
-		if (!gate_same_speed(tool_history->cures[i].programmed_rpm, programmed_rpm))
-			tool_history->cures[kept++] = tool_history->cures[i];
+	for (size_t i = 0; i < history->cure_count; i++)
+		if (!same_programmed_speed(history->cures[i].programmed_rpm, programmed_rpm))
+			history->cures[kept++] = history->cures[i];
 	if (percent > 0) {
 		if (kept == TOOL_HISTORY_CURES_MAX)
-			memmove(tool_history->cures, tool_history->cures + 1,
-				--kept * sizeof(struct cure));
-		tool_history->cures[kept++] = (struct cure){ programmed_rpm, percent };
+			memmove(history->cures, history->cures + 1, --kept * sizeof(struct cure));
+		history->cures[kept++] = (struct cure){ programmed_rpm, percent };
 	}
-	tool_history->cure_count = kept;
+	history->cure_count = kept;
 }
 
-double tool_history_cure(const struct tool_history *tool_history, double programmed_rpm)
+double tool_history_cure(const struct tool_history *history, double programmed_rpm)
 {
-	for (size_t i = 0; i < tool_history->cure_count; i++)
-		if (gate_same_speed(tool_history->cures[i].programmed_rpm, programmed_rpm))
-			return tool_history->cures[i].percent;
+	for (size_t i = 0; i < history->cure_count; i++)
+		if (same_programmed_speed(history->cures[i].programmed_rpm, programmed_rpm))
+			return history->cures[i].percent;
 	return 0;
 }
 
-bool tool_history_vouches_for(const struct tool_history *tool_history, double rpm, double depth)
+bool tool_history_vouches_for(const struct tool_history *history, double rpm, double depth)
 {
 	bool vouches = false;
 
-	for (size_t i = 0; i < tool_history->trial_count; i++) {
-		const struct speed_trial *trial = &tool_history->trials[i];
+	for (size_t i = 0; i < history->trial_count; i++) {
+		const struct speed_trial *trial = &history->trials[i];
 
 		if (fabs(trial->rpm - rpm) > SPEED_ERROR_MAX * rpm)
 			continue;
@@ -97,11 +97,11 @@ static void append(struct tool_history *to, const struct tool_history *from, boo
 		to->frequency_scale = from->frequency_scale;
 }
 
-void tool_history_merge(struct tool_history *tool_history, const struct tool_history *older)
+void tool_history_merge(struct tool_history *history, const struct tool_history *older)
 {
-	struct tool_history merged = { .key = tool_history->key };
+	struct tool_history merged = { .key = history->key };
 
 	append(&merged, older, false);
-	append(&merged, tool_history, true);
-	*tool_history = merged;
+	append(&merged, history, true);
+	*history = merged;
 }

@@ -1,4 +1,4 @@
-/* What one tool at one overhang has taught. Plain data, which the store keeps between runs. */
+/* The trials and cures of one tool at one overhang: plain data, which is stored between runs. */
 #ifndef DAEMON_CONTROL_SELECT_TOOL_HISTORY_H
 #define DAEMON_CONTROL_SELECT_TOOL_HISTORY_H
 
@@ -12,15 +12,15 @@
 struct tool_history_key {
 	int tool;
 	uint64_t tool_hash;
-	double overhang; /* m: the CNC's, or else the tool file's, or else 0 */
+	double overhang; /* This is the CNC's overhang in m, or else the tool file's, or else 0. */
 };
 
-/* How a cut went at one speed. */
+/* A trial is the outcome of cutting at one speed. */
 struct speed_trial {
-	double rpm;        /* measured */
-	double depth;      /* m; 0 if unknown */
-	double chatter_hz; /* 0 if it was stable */
-	bool fresh;        /* from the cut in progress, and so not stored */
+	double rpm;        /* This is the measured speed. */
+	double depth;      /* The depth is in m, or 0 if unknown. */
+	double chatter_hz; /* This is 0 if the cut was stable. */
+	bool fresh;        /* The trial is from the cut in progress. This flag is not stored. */
 };
 
 struct cure {
@@ -31,7 +31,8 @@ struct cure {
 /* Both lists run from the oldest to the newest, and forget the oldest when they are full. */
 struct tool_history {
 	struct tool_history_key key;
-	double frequency_scale; /* true over predicted natural frequencies; 0 if unknown */
+	/* This is true over predicted natural frequency, or 0 if unknown. */
+	double frequency_scale;
 	size_t trial_count;
 	struct speed_trial trials[TOOL_HISTORY_TRIALS_MAX];
 	size_t cure_count;
@@ -41,20 +42,19 @@ struct tool_history {
 bool tool_history_key_equal(const struct tool_history_key *key,
 			    const struct tool_history_key *other);
 
-/* Makes `trial` the newest. One at the same speed and depth goes: this is the later word on it. */
-void tool_history_add_trial(struct tool_history *tool_history, const struct speed_trial *trial);
+/* Appends `trial`, which replaces any older one at the same speed and depth. */
+void tool_history_add_trial(struct tool_history *history, const struct speed_trial *trial);
 
 /* Keeps the override that cures this programmed speed; 0 forgets it. */
-void tool_history_set_cure(struct tool_history *tool_history, double programmed_rpm,
-			   double percent);
+void tool_history_set_cure(struct tool_history *history, double programmed_rpm, double percent);
 
-/* 0 if there is none. */
-double tool_history_cure(const struct tool_history *tool_history, double programmed_rpm);
+/* Returns the override that cured this programmed speed, or 0. */
+double tool_history_cure(const struct tool_history *history, double programmed_rpm);
 
-/* Whether a cut as deep was stable near this speed, and none that is no deeper chattered there. */
-bool tool_history_vouches_for(const struct tool_history *tool_history, double rpm, double depth);
+/* Returns whether a cut as deep was stable near this speed, and none as shallow chattered there. */
+bool tool_history_vouches_for(const struct tool_history *history, double rpm, double depth);
 
-/* Puts what `older` knows before what `lesson` does. Values that make no sense are left out. */
-void tool_history_merge(struct tool_history *tool_history, const struct tool_history *older);
+/* Inserts the entries of `older` before those of `history`, and drops any with invalid values. */
+void tool_history_merge(struct tool_history *history, const struct tool_history *older);
 
 #endif

@@ -1,6 +1,6 @@
 #include "daemon/detect/signal/peaks.h"
 
-#include <complex.h> /* before fftw3.h, which then uses its types */
+#include <complex.h> /* This comes before fftw3.h, which then uses its types. */
 #include <fftw3.h>
 #include <math.h>
 #include <stdint.h>

@@ -1,6 +1,7 @@
 /* The gate by examples, and the property that nothing gets past it. */
 #include "rcsa/base/rng.h"
 #include "tests/support/check.h"
+#include "tests/support/control_defaults.h"
 #include "tests/support/stand_in.h"
 
 struct situation {

@@ -1,5 +1,6 @@
 #include "daemon/control/interlock.h"
 #include "tests/support/check.h"
+#include "tests/support/control_defaults.h"
 
 static const struct cnc_state cutting = {
 	.alive = true, .programmed_rpm = 12000, .tool = 7, .spindle_on = true, .permit = true

@@ -1,0 +1,52 @@
+#include "daemon/control/warnings.h"
+
+/* A cut gets a warning below this chance of being stable, so that most warnings are right. */
+#define WARNING_CHANCE 0.3
+
+void warn_of_chatter(struct controller *controller)
+{
+	struct regulator *regulator = &controller->regulator;
+	struct control_event *event = regulator_report(controller, CONTROL_ADVICE);
+	struct speed_choice choice;
+
+	if (knows_program(controller))
+		regulator_learn(controller);
+	regulator_choose(controller, 0, &choice);
+	event->advice = regulator->state == CONTROL_GAVE_UP ? (struct advice){ 0 } : choice.next;
+	event->stood_down = regulator->state != CONTROL_WATCHING;
+	if (event->why == GATE_NO_LINK)
+		event->tool = -1;
+	if (event->advice.rpm > 0)
+		regulator->recommended_rpm = event->advice.rpm;
+	regulator->advised = true;
+	controller->episode_reported = true;
+}
+
+void warn_if_predicted(struct controller *controller)
+{
+	struct regulator *regulator = &controller->regulator;
+	double depth = present_depth(controller);
+	struct speed_choice choice;
+
+	if (regulator->warned || depth <= DEEPER_SHARE * regulator->checked_depth ||
+	    !regulator_lobes(controller))
+		return;
+	/* Wait for a spindle that is about to settle, because the lobes need its true speed. */
+	if (present_speed_ratio(controller) > 0 && controller->stability.steady_s < SPUN_UP_S)
+		return;
+	regulator->checked_depth = depth;
+	if (tool_history_vouches_for(&controller->tool_history,
+				     controller->output.context.programmed_rpm, depth))
+		return;
+	regulator_choose(controller, 0, &choice);
+	if (choice.programmed.limit == 0 || choice.programmed.chance >= WARNING_CHANCE)
+		return;
+
+	struct control_event *event = regulator_report(controller, CONTROL_PREDICTED);
+
+	event->limit = choice.programmed.limit;
+	event->advice =
+		choice.next.limit > choice.programmed.limit ? choice.next : (struct advice){ 0 };
+	regulator->recommended_rpm = event->advice.rpm;
+	regulator->warned = true;
+}
