@@ -1,4 +1,4 @@
-/* The profile of a shrink fit as a table, read and printed. docs/shrink-fit.md has the columns. */
+/* The profile of a shrink fit as a table, read and printed. docs/tool-files.md has the columns. */
 #ifndef CONFIG_TOOL_SHRINK_TABLE_H
 #define CONFIG_TOOL_SHRINK_TABLE_H
 

@@ -1,6 +1,6 @@
 /*
  * A tool file: what the tool is, how it cuts, and where its dynamics come from. The keys are in
- * docs/tools.md. A tool never changes once read, so any thread may use it.
+ * docs/tool-files.md. A tool never changes once read, so any thread may use it.
  */
 #ifndef CONFIG_TOOL_TOOL_H
 #define CONFIG_TOOL_TOOL_H

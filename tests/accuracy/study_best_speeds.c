@@ -1,4 +1,4 @@
-/* The figures of docs/best-speeds.md: the natural frequency from simulated ramps. */
+/* The figures of docs/methods/best-speeds.md: the natural frequency from simulated ramps. */
 #include <math.h>
 #include <stdio.h>
 

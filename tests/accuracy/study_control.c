@@ -1,5 +1,5 @@
 /*
- * The closed-loop figures of docs/control.md.
+ * The closed-loop figures of docs/methods/control.md.
  *
  *     study_control [ROW [FIRST_SEED [CUTS]]]
  *

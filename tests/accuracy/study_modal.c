@@ -1,4 +1,4 @@
-/* The figures of docs/modal.md: the modal fit, and the spindle from an artifact by each method. */
+/* The figures of docs/methods/modal.md: the modal fit, and the spindle by each method. */
 #include <stdio.h>
 
 #include "rcsa/base/quantile.h"

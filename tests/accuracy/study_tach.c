@@ -1,4 +1,4 @@
-/* How well simulated tachs are followed: the figures in docs/acquisition.md. */
+/* How well simulated tachs are followed: the figures in docs/methods/acquisition.md. */
 #include <math.h>
 #include <stdio.h>
 

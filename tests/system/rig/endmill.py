@@ -8,7 +8,7 @@ import scipy.sparse.linalg
 import calculix
 
 MATERIALS = {"aluminium": calculix.ALUMINIUM, "carbide": calculix.CARBIDE}
-# The default section and transition, as docs/fluted.md gives them.
+# The default section and transition, as docs/tool-files.md gives them.
 RAKE_SHARE, LAND_SHARE, TRANSITION_DIAMETERS = 0.1, 0.09, 0.5
 ALONG = np.linspace(0, 1, 25)[:-1]
 
