@@ -89,6 +89,10 @@ def test_every_command_and_flag_is_in_the_manual_and_is_completed(prefix, chatte
     assert "--release" in page(prefix, "chatterd.8").partition(".SH OPTIONS")[2]
 
 
+def test_every_page_of_the_docs_is_installed(prefix):
+    assert files_in(prefix / "share/doc/chatterd/docs") == files_in(ROOT / "docs")
+
+
 def test_every_key_is_in_the_manual(prefix):
     keys = re.findall(r'\{ "(\w+)", KEY_', (ROOT / "config/service/option_keys.c").read_text())
     listed = re.findall(r"^\.TP\n\\fB(\w+)", page(prefix, "chatterd.ini.5"), re.MULTILINE)
