@@ -131,7 +131,7 @@ run-thread-tests: $(addprefix run/,$(THREAD_TESTS))
 SYSTEM_TESTS := -n 4 tests/system --ignore=tests/system/rig
 
 run-system-tests: $(PROGRAMS)
-	CHATTERD_BUILD=$(abspath $(BUILD)) $(RUN) $(PYTHON) -B -m pytest -q -p no:cacheprovider \
+	CHATTERD_BUILD=$(abspath $(BUILD)) $(RUN) $(PYTHON) -B -m pytest -q -rfEs -p no:cacheprovider \
 		$(SYSTEM_TESTS) $(PYTEST_FLAGS)
 
 run-bench: $(PROGRAMS) $(BENCHES)
