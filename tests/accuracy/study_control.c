@@ -10,9 +10,9 @@
 #include <string.h>
 
 #include "rcsa/base/quantile.h"
-#include "tests/support/bench.h"
 #include "tests/support/closed_loop.h"
 #include "tests/support/must.h"
+#include "tests/support/target.h"
 
 #define CUTS 200
 #define CUTS_MAX 100000
@@ -41,7 +41,8 @@ static const struct row rows[] = {
 struct totals {
 	int cuts, cured, quiet, unflagged, gave_up, moves, most_moves, repeated;
 	int depths_named, depths_stable;
-	double *quiet_s, *flagged_s; /* a cut each; infinite if it never was */
+	/* These have a value for each cut. A time is infinite if the moment never came. */
+	double *quiet_s, *flagged_s, *move_counts;
 };
 
 static struct loop_setup setup_of(const struct row *row)
@@ -64,6 +65,7 @@ static void count(struct totals *totals, const struct loop_case *cut,
 	const struct control_event *last = &result->gave_up;
 
 	totals->quiet_s[totals->cuts] = result->cured ? result->quiet_s : INFINITY;
+	totals->move_counts[totals->cuts] = result->moves;
 	totals->flagged_s[totals->cuts++] = result->flagged_s;
 	totals->cured += result->cured;
 	totals->unflagged += isinf(result->flagged_s) != 0;
@@ -121,11 +123,11 @@ static struct loop_result run_cut(const struct row *row, uint64_t seed, FILE *jo
 
 static bool meets_targets(struct totals *all)
 {
-	bool met = report_at_least("cured", 100.0 * all->cured / all->cuts, 99, "%");
+	bool met = target_share_at_least("cured", all->cured, all->cuts, 0.99);
 
-	met &= report_at_most("moves a cut", (double)all->moves / all->cuts, 1.3, "");
-	met &= report_at_most("median from unstable to quiet",
-			      quantile(all->quiet_s, (size_t)all->cuts, 0.5), 0.4, "s");
+	met &= target_mean_at_most("moves a cut", all->move_counts, (size_t)all->cuts, 1.3, "");
+	met &= target_quantile_at_most("median from unstable to quiet", all->quiet_s,
+				       (size_t)all->cuts, 0.5, 0.4, "s");
 	return met;
 }
 
@@ -137,6 +139,7 @@ static bool study(const struct row *row, uint64_t first_seed, int cuts, bool alo
 
 	for (size_t i = 0; i < ARRAY_SIZE(totals); i++) {
 		totals[i].quiet_s = must_have(calloc((size_t)cuts, sizeof(double)), NULL);
+		totals[i].move_counts = must_have(calloc((size_t)cuts, sizeof(double)), NULL);
 		totals[i].flagged_s = must_have(calloc((size_t)cuts, sizeof(double)), NULL);
 	}
 	for (uint64_t seed = first_seed; all->cuts < cuts; seed++) {
@@ -160,6 +163,7 @@ static bool study(const struct row *row, uint64_t first_seed, int cuts, bool alo
 		       all->depths_named);
 	for (size_t i = 0; i < ARRAY_SIZE(totals); i++) {
 		free(totals[i].quiet_s);
+		free(totals[i].move_counts);
 		free(totals[i].flagged_s);
 	}
 	return met;
@@ -172,7 +176,7 @@ int main(int argc, char **argv)
 	bool met = true;
 
 	printf("%-18s %5s %7s %7s %6s %5s %7s %7s %7s %8s %8s %8s\n", "closed loop", "cuts",
-	       "cured %", "quiet %", "moves", "most", "flag s", "quiet s", "90 % s", "unheard",
+	       "cured %", "quiet %", "moves", "most", "flag s", "quiet s", "90 % s", "missed",
 	       "gave up", "repeated");
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
 		int usual = rows[i].cuts ? rows[i].cuts : CUTS;

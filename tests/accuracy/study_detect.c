@@ -9,6 +9,7 @@
 #include "rcsa/base/units.h"
 #include "tests/support/bench.h"
 #include "tests/support/detection.h"
+#include "tests/support/target.h"
 
 #define HALF 1000
 #define TUNING_CUTS 500 /* are plenty for one threshold */
@@ -62,12 +63,33 @@ static void report_tally(const char *name, struct tally *tally)
 	       100.0 * tally->right_pitch / tally->found);
 }
 
-static void study_detection(void)
+static bool meets_rates(const struct tally *tally, double found, double false_alarms)
+{
+	bool met = target_share_at_least("  found", tally->found, tally->chattering, found);
+
+	met &= target_share_at_most("  false alarms", tally->false_alarms, tally->cuts,
+				    false_alarms);
+	return met;
+}
+
+static bool meets_tach_targets(struct tally *tally)
+{
+	bool met = meets_rates(tally, 0.97, 0.01);
+
+	met &= target_quantile_at_most("  median delay", tally->delay, tally->delays, 0.5, 0.08,
+				       "s");
+	met &= target_quantile_at_most("  90th percentile of delay", tally->delay, tally->delays,
+				       0.9, 0.15, "s");
+	return met;
+}
+
+static bool study_detection(void)
 {
 	static struct plain variance = { .name = "plain variance" },
 			    comb = { .name = "plain comb" };
 	static struct tally tach, informed, alone;
 	const struct detection_setup bare = { .tach = true };
+	bool met = true;
 
 	for (int i = 0; i < TUNING_CUTS; i++) {
 		struct random_cut *cut = random_cut_create((uint64_t)i);
@@ -95,10 +117,14 @@ static void study_detection(void)
 		random_cut_destroy(cut);
 	}
 	report_tally("tach alone", &tach);
+	met &= meets_tach_targets(&tach);
 	report_tally("tach, speed and teeth given", &informed);
+	met &= meets_tach_targets(&informed);
 	report_tally("no tach, speed 2 % off", &alone);
+	met &= meets_rates(&alone, 0.9, 0.02);
 	report_plain(&variance);
 	report_plain(&comb);
+	return met;
 }
 
 /* An estimate of 0 is none, and ranks lowest if it is `counted`. */
@@ -149,7 +175,8 @@ static void study_margin(void)
 
 int main(void)
 {
-	study_detection();
+	bool met = study_detection();
+
 	study_margin();
-	return 0;
+	return !met;
 }

@@ -7,6 +7,7 @@
 #include "rcsa/base/units.h"
 #include "rcsa/beam/join.h"
 #include "tests/support/prediction.h"
+#include "tests/support/target.h"
 
 #define ASSEMBLIES 40
 
@@ -97,6 +98,7 @@ static int find_support(const struct condition *condition, struct prediction_tri
 	return 0;
 }
 
+/* Returns how many assemblies were predicted within the tolerances, or -1. */
 static int study(const struct condition *condition, struct error *err)
 {
 	double hz[ASSEMBLIES], size[ASSEMBLIES];
@@ -126,11 +128,12 @@ static int study(const struct condition *condition, struct error *err)
 	       100 * quantile(hz, ASSEMBLIES, 0.5), 100 * quantile(hz, ASSEMBLIES, 0.95),
 	       100 * quantile(size, ASSEMBLIES, 0.5), 100 * quantile(size, ASSEMBLIES, 0.95));
 	fflush(stdout);
-	return 0;
+	return met;
 }
 
 int main(void)
 {
+	int met[ARRAY_SIZE(conditions)];
 	struct error err;
 
 	printf("Tool-point prediction, %d assemblies a row. The worst of three overhangs, in %%:\n"
@@ -138,10 +141,12 @@ int main(void)
 	       ASSEMBLIES);
 	printf("%-36s %6s %6s %15s %15s\n", "", "met", "warned", "frequency", "peak");
 	for (size_t i = 0; i < ARRAY_SIZE(conditions); i++) {
-		if (study(&conditions[i], &err)) {
+		met[i] = study(&conditions[i], &err);
+		if (met[i] < 0) {
 			puts(err.text);
 			return 1;
 		}
 	}
-	return 0;
+	/* The first row has the defaults. The others show where the method stops working. */
+	return !target_share_at_least("within the tolerances, by default", met[0], ASSEMBLIES, 1);
 }
