@@ -29,7 +29,7 @@ int main(void)
 	double began = processor_seconds(), rpm = cut.programmed_rpm;
 	struct predicted_lobes *predicted = loop_case_lobes(&cut, &limits);
 
-	report("a forecast, on the worker thread", 1e3 * (processor_seconds() - began), "ms");
+	report("predicted lobes, on the worker thread", 1e3 * (processor_seconds() - began), "ms");
 
 	struct prior_lobes *prior = must_have(prior_lobes_create(NULL), NULL);
 	double hz = cut.mill.modes[AXIS_X].mode[0].hz;

@@ -1,5 +1,4 @@
-/* What the whole listener costs at 48 kHz, over stable and chattering cuts, and that it stays flat.
- */
+/* The cost of the detector at 48 kHz, on stable and chattering cuts, and its heap growth. */
 #include <malloc.h>
 #include <math.h>
 
@@ -57,11 +56,11 @@ int main(void)
 		}
 		random_cut_destroy(cut);
 	}
-	met = report_at_least("listener with a tach", with_tach.sound_s / with_tach.processor_s,
+	met = report_at_least("detector with a tach", with_tach.sound_s / with_tach.processor_s,
 			      200, "x real time");
-	report("listener with a tach, slowest cut", with_tach.slowest, "x real time");
-	report("listener without", alone.sound_s / alone.processor_s, "x real time");
-	met &= report_at_most("listener: heap growth", with_tach.grown_bytes + alone.grown_bytes, 0,
+	report("detector with a tach, slowest cut", with_tach.slowest, "x real time");
+	report("detector without", alone.sound_s / alone.processor_s, "x real time");
+	met &= report_at_most("detector: heap growth", with_tach.grown_bytes + alone.grown_bytes, 0,
 			      "bytes");
 	return !met;
 }

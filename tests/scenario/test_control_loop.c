@@ -4,7 +4,7 @@
 
 #define FIRST_SEED 200000
 
-/* A two-flute slot at 1.6 times its limit, which any version of the listener has to hear. */
+/* A two-flute slot at 1.6 times its limit, which any version of the detector has to flag. */
 static struct loop_case plain_slot(void)
 {
 	struct modes modes = { 1, { { 1000, 0.02, 3e6 } } };
@@ -57,10 +57,10 @@ static void cures_a_slot_in_one_move_on_any_machine(void **state)
 	expect_one_move(&cut, &setup, 0.8);
 }
 
-static void cures_the_random_cuts_that_it_hears(void **state)
+static void cures_the_random_cuts_that_it_detects(void **state)
 {
 	const int cuts = 24;
-	int heard = 0, cured = 0, moves = 0;
+	int flagged = 0, cured = 0, moves = 0;
 
 	(void)state;
 	for (int i = 0; i < cuts; i++) {
@@ -75,14 +75,15 @@ static void cures_the_random_cuts_that_it_hears(void **state)
 		struct loop_result result = closed_loop_run(&cut, &setup);
 
 		assert_false(result.repeated);
-		heard += result.flagged_s < INFINITY;
+		flagged += result.flagged_s < INFINITY;
 		cured += result.cured;
 		moves += result.moves;
 		predicted_lobes_destroy(predicted);
 	}
-	assert_between(heard, 0.8 * cuts, cuts); /* the listener's own tests ask for more */
-	assert_between(cured, heard - 1, heard);
-	assert_between(moves, cured, 1.5 * heard);
+	/* The detector's own tests ask for more than this. */
+	assert_between(flagged, 0.8 * cuts, cuts);
+	assert_between(cured, flagged - 1, flagged);
+	assert_between(moves, cured, 1.5 * flagged);
 }
 
 static void cuts_the_second_part_without_chatter(void **state)
@@ -133,7 +134,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(cures_a_slot_in_one_move_on_any_machine),
-		cmocka_unit_test(cures_the_random_cuts_that_it_hears),
+		cmocka_unit_test(cures_the_random_cuts_that_it_detects),
 		cmocka_unit_test(cuts_the_second_part_without_chatter),
 		cmocka_unit_test(names_a_stable_depth_for_an_incurable_cut),
 	};

@@ -12,9 +12,9 @@
 #define UNSTABLE_S 1.2
 #define SHALLOW_SHARE 0.5 /* of the limit, between those two */
 #define DEEPENING_S 0.05
-#define QUIET_CHANGE 0.2 /* feeds a tooth; full chatter is about 1, and noise reaches 0.15 */
-#define AT_REST_S 0.6    /* with no event, to call it the end */
-#define PATIENCE_S 4.0   /* with no event, to call it a failure */
+#define QUIET_CHANGE 0.2    /* feeds a tooth; full chatter is about 1, and noise reaches 0.15 */
+#define AT_REST_S 0.6       /* with no event, to call it the end */
+#define EVENT_TIMEOUT_S 4.0 /* A run with no event for this long has failed. */
 #define LONGEST_S 20.0
 #define DELAY_BLOCKS_MAX 64
 
@@ -170,7 +170,7 @@ static bool is_at_rest(const struct loop *loop, double time_s)
 		return false;
 	return state == CONTROL_GAVE_UP || state == CONTROL_STOOD_DOWN ||
 	       (state == CONTROL_KEEPING && loop->stable && is_quiet(loop, time_s)) ||
-	       time_s - fmax(loop->last_event_s, UNSTABLE_S) > PATIENCE_S;
+	       time_s - fmax(loop->last_event_s, UNSTABLE_S) > EVENT_TIMEOUT_S;
 }
 
 struct loop_result closed_loop_run(const struct loop_case *cut, const struct loop_setup *setup)

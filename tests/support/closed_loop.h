@@ -1,4 +1,4 @@
-/* The simulated mill, the real listener and the real controller in one loop, off any clock. */
+/* The simulated mill, the real detector and the real controller in one loop, off any clock. */
 #ifndef TESTS_SUPPORT_CLOSED_LOOP_H
 #define TESTS_SUPPORT_CLOSED_LOOP_H
 

@@ -8,10 +8,10 @@
 
 #define TICK_SECONDS 0.001 /* between changes of the setting, and readings of the truth */
 
-/* A stable cut is calm once both have passed since its depth or speed last changed. */
+/* A stable cut is steady once both have passed since its depth or speed last changed. */
 #define SETTLING_SECONDS 0.3
 #define SETTLING_TEETH 25
-#define CALM_CHANGE 0.05 /* from turn to turn, in feeds per tooth */
+#define STEADY_CHANGE 0.05 /* from turn to turn, in feeds per tooth */
 
 #define FINAL_SECONDS 0.25  /* over which the final size is taken */
 #define FINAL_GROWTH 1.3    /* the most, since the stretch before that */
@@ -20,8 +20,8 @@
 #define AUDIBLE_SECONDS 0.6 /* the least from half size to the end */
 
 #define SPECTRUM_SECONDS 0.7
-#define HARMONIC_BINS 4 /* left out on either side of a tooth harmonic */
-#define LOCKED_HZ 1.0   /* a line this near a multiple of half the tooth frequency is on it */
+#define HARMONIC_BINS 4    /* left out on either side of a tooth harmonic */
+#define SYNCHRONOUS_HZ 1.0 /* a line this near a multiple of half the tooth frequency is on it */
 
 struct tick {
 	double time_s;
@@ -52,8 +52,8 @@ static void simulate(const struct cut_plan *plan, struct cut_run *run, struct ti
 	mill_destroy(mill);
 }
 
-/* Whether the cut is calm wherever it has settled before it is meant to turn unstable. */
-static bool calm_while_stable(const struct cut_plan *plan, const struct tick *ticks, size_t count)
+/* Whether the cut is steady wherever it has settled before it is meant to turn unstable. */
+static bool steady_while_stable(const struct cut_plan *plan, const struct tick *ticks, size_t count)
 {
 	const struct cut_truth *truth = &plan->truth;
 	double settling =
@@ -70,7 +70,7 @@ static bool calm_while_stable(const struct cut_plan *plan, const struct tick *ti
 		if (ticks[i].steady_s < settling)
 			continue;
 		if (ticks[i].state.chattering ||
-		    ticks[i].state.turn_change > CALM_CHANGE * plan->mill.cut.feed_per_tooth)
+		    ticks[i].state.turn_change > STEADY_CHANGE * plan->mill.cut.feed_per_tooth)
 			return false;
 		judged++;
 	}
@@ -174,10 +174,11 @@ static bool find_frequency(struct cut_truth *truth, const struct cut_run *run)
 	double tooth_hz = spindle_hz * truth->teeth;
 
 	truth->chatter_hz = strongest_hz(last, count, truth->sample_rate, tooth_hz);
-	truth->period_two = fabs(remainder(truth->chatter_hz - tooth_hz / 2, tooth_hz)) < LOCKED_HZ;
+	truth->period_two =
+		fabs(remainder(truth->chatter_hz - tooth_hz / 2, tooth_hz)) < SYNCHRONOUS_HZ;
 	if (truth->kind == KIND_PERIOD_TWO)
 		return truth->period_two;
-	if (!truth->period_two && fabs(remainder(truth->chatter_hz, spindle_hz)) < LOCKED_HZ)
+	if (!truth->period_two && fabs(remainder(truth->chatter_hz, spindle_hz)) < SYNCHRONOUS_HZ)
 		return false; /* runout's line, or as good as one */
 	return truth->kind != KIND_BESIDE_HARMONIC ||
 	       (!truth->period_two &&
@@ -197,7 +198,7 @@ bool cut_run(struct cut_plan *plan, struct cut_run *run)
 	run->samples = must_have(malloc(run->frames * sizeof(*run->samples)), NULL);
 	simulate(plan, run, ticks, count, frames);
 	truth->half_size_s = INFINITY;
-	right = calm_while_stable(plan, ticks, count) &&
+	right = steady_while_stable(plan, ticks, count) &&
 		(!truth->chatter || (grows(plan, ticks, count) && find_frequency(truth, run)));
 	free(ticks);
 	if (!right)

@@ -40,7 +40,7 @@ static struct bar bar_at(const struct section *section, double share)
 }
 
 /* Shape functions that solve the static beam exactly, integrated by Gauss's four-point rule. */
-static void fill_element(struct element *element, const struct bar *bar, double l)
+static void fill_element(struct chain_element *element, const struct bar *bar, double l)
 {
 	static const double points[] = { 0.0694318442029737, 0.3300094782075719, 0.6699905217924281,
 					 0.9305681557970263 };
@@ -71,10 +71,10 @@ static void fill_element(struct element *element, const struct bar *bar, double 
 	}
 }
 
-static struct element *append(struct chain *chain)
+static struct chain_element *append(struct chain *chain)
 {
 	assert(chain->count < CHAIN_ELEMENTS_MAX);
-	chain->elements[chain->count] = (struct element){ 0 };
+	chain->elements[chain->count] = (struct chain_element){ 0 };
 	return &chain->elements[chain->count++];
 }
 
@@ -89,8 +89,8 @@ void chain_add_section(struct chain *chain, const struct section *section, doubl
 	}
 }
 
-static void add_springs(struct element *element, const struct joint *joint, int row, int column,
-			double sign)
+static void add_springs(struct chain_element *element, const struct joint *joint, int row,
+			int column, double sign)
 {
 	const struct joint_matrix *k = &joint->stiffness, *c = &joint->damping;
 	const double stiffness[2][2] = { { k->x, k->cross }, { k->cross, k->theta } };
@@ -106,7 +106,7 @@ static void add_springs(struct element *element, const struct joint *joint, int 
 
 void chain_add_joint(struct chain *chain, const struct joint *joint)
 {
-	struct element *element = append(chain);
+	struct chain_element *element = append(chain);
 
 	for (int row = 0; row < 4; row += 2)
 		for (int column = 0; column < 4; column += 2)
@@ -119,7 +119,7 @@ void chain_add_bearing(struct chain *chain, const struct joint *bearing)
 	add_springs(&chain->elements[chain->count - 1], bearing, 2, 2, 1);
 }
 
-static double complex dynamic(const struct element *element, int i, int j, double omega)
+static double complex dynamic(const struct chain_element *element, int i, int j, double omega)
 {
 	return element->stiffness[i][j] + omega * element->damping[i][j] * I -
 	       omega * omega * element->mass[i][j];

@@ -11,7 +11,7 @@
 #define CHAIN_ELEMENTS_MAX 400
 
 /* On (x, theta) of its two nodes. */
-struct element {
+struct chain_element {
 	double complex stiffness[4][4];
 	double damping[4][4], mass[4][4];
 };
@@ -19,7 +19,7 @@ struct element {
 /* Starts as all zeros, with one node. It is large: keep it off the stack. */
 struct chain {
 	size_t count;
-	struct element elements[CHAIN_ELEMENTS_MAX];
+	struct chain_element elements[CHAIN_ELEMENTS_MAX];
 };
 
 /* Each adds to the tip. A section is cut into elements no longer than `element_length` m. */

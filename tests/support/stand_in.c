@@ -28,8 +28,8 @@ void stand_in_start(struct stand_in *rig)
 		.asked_percent = 100,
 		.percent = 100,
 		.chatter_hz = 1067,
-		.pocket_low_rpm = 10000,
-		.pocket_high_rpm = 11200,
+		.stable_low_rpm = 10000,
+		.stable_high_rpm = 11200,
 		.decay_s = 0.03,
 		.verdict.angle = TACH_AUDIO,
 	};
@@ -60,9 +60,10 @@ static void listen_to_cut(struct stand_in *rig)
 {
 	struct verdict *verdict = &rig->verdict;
 	bool cutting = rig->cutting && !(rig->output && rig->output->command.feed_hold);
-	bool in_pocket = rig->rpm >= rig->pocket_low_rpm && rig->rpm <= rig->pocket_high_rpm;
+	bool in_stable_zone = rig->rpm >= rig->stable_low_rpm && rig->rpm <= rig->stable_high_rpm;
 
-	rig->level = cutting && !in_pocket ? 1 : rig->level * exp(-BLOCK_SECONDS / rig->decay_s);
+	rig->level =
+		cutting && !in_stable_zone ? 1 : rig->level * exp(-BLOCK_SECONDS / rig->decay_s);
 
 	bool flagged = rig->level > FLAGGED_LEVEL;
 

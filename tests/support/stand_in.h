@@ -1,6 +1,6 @@
 /*
  * A controller with a stand-in for the CNC, the cut and the detector, which a test bends as it
- * likes between runs. The cut chatters at every speed outside one pocket.
+ * likes between runs. The cut chatters at every speed outside one stable zone.
  */
 #ifndef TESTS_SUPPORT_STAND_IN_H
 #define TESTS_SUPPORT_STAND_IN_H
@@ -28,8 +28,9 @@ struct stand_in {
 	/* The cut and the detector. */
 	bool cutting, sound_lost;
 	double chatter_hz;
-	double pocket_low_rpm, pocket_high_rpm;
-	double decay_s; /* of chatter in the pocket, by a factor of e; it is flagged down to 5 % */
+	double stable_low_rpm, stable_high_rpm;
+	double decay_s; /* of chatter in the stable zone, by a factor of e; it is flagged down to 5
+			   % */
 	double level;
 	bool rotation_lost;
 	struct verdict verdict; /* faults and angle are the test's to set */

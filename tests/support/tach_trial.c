@@ -122,7 +122,7 @@ static void fill_block(struct rig *rig, double first, struct block *block)
 		block->edges[block->edge_count++] = rig->pulses[rig->next++].start - first;
 }
 
-static void judge(struct rig *rig, const struct revolution *revolution)
+static void score_revolution(struct rig *rig, const struct revolution *revolution)
 {
 	const struct tach_trial *trial = &rig->trial;
 	struct tach_outcome *outcome = &rig->outcome;
@@ -173,7 +173,7 @@ struct tach_outcome tach_trial_run(struct tach_trial trial)
 		fill_block(rig, (double)first, &block);
 		tach_feed(tach, &block, trial.stated_rpm);
 		while (tach_next(tach, &revolution))
-			judge(rig, &revolution);
+			score_revolution(rig, &revolution);
 	}
 	outcome = rig->outcome;
 	outcome.covered = (outcome.revolutions - outcome.wrong) /

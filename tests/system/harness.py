@@ -9,14 +9,14 @@ import subprocess
 import threading
 import time
 
-PATIENCE_S = 40
+TIMEOUT_S = 40
 
 TOOL = "[tool]\nnumber = 7\nteeth = 3\ndiameter_mm = 12\n"
 
 
 def until(condition, what="the condition"):
     """Polls until the condition gives something true, and returns that."""
-    deadline = time.monotonic() + PATIENCE_S
+    deadline = time.monotonic() + TIMEOUT_S
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.003)
@@ -63,7 +63,7 @@ class Daemon:
 
     def run(self, *flags):
         return subprocess.run([self.build / "chatterd", "-c", self.path, *flags], text=True,
-                              capture_output=True, timeout=PATIENCE_S)
+                              capture_output=True, timeout=TIMEOUT_S)
 
     def start(self, **popen):
         self.process = subprocess.Popen([self.build / "chatterd", "-c", self.path], text=True,
@@ -100,7 +100,7 @@ class Daemon:
         self.process.send_signal(signal.SIGHUP)
 
     def wait(self):
-        status = self.process.wait(PATIENCE_S)
+        status = self.process.wait(TIMEOUT_S)
         self.reader.join()
         return status
 

@@ -227,7 +227,7 @@ class Shop:
         return self
 
     def flag(self):
-        """Deepens the cut, and waits until it has been heard for a while."""
+        """Deepens the cut, and waits until chatter has been flagged for a while."""
         self.spindle.deep = True
         until(lambda: self.plc[STATE] & CHATTER, "the chatter bit")
         self.spindle.run_for(0.3)

@@ -123,8 +123,8 @@ def test_the_daemon_starts_on_the_beam_and_keeps_the_model(make_shop, chatterctl
     daemon.expect(TAKES_OVER + "computed")
     daemon.expect("with 3-D flutes at 70.0 mm overhang")
     shop.plc[OVERHANG] = 8000
-    heard = daemon.expect(r"with 3-D flutes at 80.0 mm overhang: main mode (\d+) Hz")
-    assert int(heard[1]) == pytest.approx(peak_hz(chatterctl(
+    logged = daemon.expect(r"with 3-D flutes at 80.0 mm overhang: main mode (\d+) Hz")
+    assert int(logged[1]) == pytest.approx(peak_hz(chatterctl(
         "frf", "--tool", daemon.folder / "tools/t7.ini", "--overhang", 80, "--csv")), abs=1)
     assert len(daemon.said(TAKES_OVER)) == 1 and daemon.stop() == 0
 

@@ -41,11 +41,11 @@ def rows(text):
     return list(csv.DictReader(io.StringIO(text)))
 
 
-def test_lists_what_the_daemon_heard(shop, chatterctl):
-    heard = json.loads(chatterctl(*shop.commands()["analyze"], "--json").stdout)["episodes"]
+def test_lists_what_the_daemon_detected(shop, chatterctl):
+    analyzed = json.loads(chatterctl(*shop.commands()["analyze"], "--json").stdout)["episodes"]
     listed = json.loads(chatterctl(*shop.commands()["history"], "--json").stdout)["episodes"]
     assert [(each["tool"], each["tool_name"]) for each in listed] == [(3, shop.name)]
-    assert listed[0]["frequency_hz"] == pytest.approx(heard[0]["frequency_hz"], abs=5)
+    assert listed[0]["frequency_hz"] == pytest.approx(analyzed[0]["frequency_hz"], abs=5)
 
 
 def test_people_read_moves_after_their_episode(history):

@@ -29,7 +29,7 @@ frequency_hz = 922
 damping_ratio = 0.011
 stiffness_n_per_m = 1.34005e6
 """
-PATIENCE_S = 60
+TIMEOUT_S = 60
 
 
 @pytest.fixture
@@ -54,7 +54,7 @@ class Mill:
         self.client, self.command, self.beat = None, None, 0
 
     def until(self, condition):
-        deadline = time.monotonic() + PATIENCE_S
+        deadline = time.monotonic() + TIMEOUT_S
         while not condition():
             assert time.monotonic() < deadline, self.log.read_text()
             if self.command:
@@ -77,7 +77,7 @@ class Mill:
 
     def end(self):
         self.process.terminate()
-        assert self.process.wait(PATIENCE_S) == 0
+        assert self.process.wait(TIMEOUT_S) == 0
         return self.log.read_text().splitlines()[-1]
 
 
@@ -98,7 +98,7 @@ def start(build, tool, tmp_path):
 
 @pytest.fixture
 def serve(start):
-    def run(*words, timeout_s=PATIENCE_S):
+    def run(*words, timeout_s=TIMEOUT_S):
         port = free_port()
         mill = start("--modbus", "server", "--port", port, "--heartbeat-timeout", timeout_s, *words)
         mill.connect(port)
@@ -184,7 +184,7 @@ def test_as_a_client_it_waits_for_a_late_server(start):
     mill = start("--modbus", "client", "--port", port)
     mill.says("trying on")
     with socket.create_server(("127.0.0.1", port)) as server:
-        server.settimeout(PATIENCE_S)
+        server.settimeout(TIMEOUT_S)
         with server.accept()[0] as peer:
             request = peer.recv(260)
     assert request[6:15] == bytes([1, 16, 0, 0, 0, 7, 14]) + (10000).to_bytes(2, "big")
@@ -204,7 +204,7 @@ def test_it_ends_when_the_reader_of_a_fifo_goes(start, tmp_path):
     with open(tmp_path / "sound", "rb") as reader:
         assert reader.read(1000).startswith(b"RIFF")
     mill.says("the listener has gone")
-    assert mill.process.wait(PATIENCE_S) == 0
+    assert mill.process.wait(TIMEOUT_S) == 0
 
 
 def test_sigterm_ends_the_wait_for_a_reader(start, tmp_path):

@@ -9,7 +9,7 @@ import serial
 from pymodbus.client import ModbusTcpClient
 from pymodbus.utilities import computeCRC
 
-from harness import PATIENCE_S, free_port, until
+from harness import TIMEOUT_S, free_port, until
 from machine import SPINDLE, TOOL_NUMBER
 
 pytestmark = pytest.mark.threads
@@ -29,7 +29,7 @@ def serve(daemon):
 
 
 def connect(port, source="127.0.0.1"):
-    return socket.create_connection(("127.0.0.1", port), PATIENCE_S, (source, 0))
+    return socket.create_connection(("127.0.0.1", port), TIMEOUT_S, (source, 0))
 
 
 def ask(client, request=READ):
@@ -180,7 +180,7 @@ def test_an_rtu_server_waits_for_its_port(daemon, cable):
     assert values(mbpoll(*rtu, "-r", 16, "-c", 2, far)) == [1000, 1000]
     assert mbpoll(*rtu, "-r", 16, far, 1200).returncode != 0
     both = bytes.fromhex("09 17 0002 0001 0002 0001 02 0008")
-    with serial.Serial(str(far), timeout=PATIENCE_S) as line:
+    with serial.Serial(str(far), timeout=TIMEOUT_S) as line:
         line.write(both + struct.pack(">H", computeCRC(both)))
         assert line.read(7)[:5] == bytes.fromhex("09 17 02 0008")
     locked = subprocess.run(["flock", "--nonblock", daemon.folder / "near", "true"])

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from harness import PATIENCE_S, TOOL, until
+from harness import TIMEOUT_S, TOOL, until
 from machine import (BEAT, CHATTER, CHATTER_HZ, FEED, FLAGS, FREQUENCY, HEALTHY, ON, OVERHANG,
                      PERMIT, PROGRAMMED, RECOMMENDED, RPM, SPINDLE, STATE, TOOL_NUMBER)
 
@@ -194,7 +194,7 @@ def test_an_override_that_cannot_be_taken_back_is_owned_up_to(make_shop):
 
 def test_causes_that_take_turns_in_one_outage_are_each_logged_once(daemon):
     with socket.create_server(("127.0.0.1", 0)) as cnc:
-        cnc.settimeout(PATIENCE_S)
+        cnc.settimeout(TIMEOUT_S)
         daemon.configure(modbus={"role": "client", "port": cnc.getsockname()[1], "timeout_s": 2})
         daemon.start()
         with cnc.accept()[0] as peer:

@@ -10,7 +10,7 @@ import sys
 
 import pytest
 
-from harness import PATIENCE_S, TOOL, until
+from harness import TIMEOUT_S, TOOL, until
 from machine import FLAGS, ON, RPM, SPINDLE
 
 COMPLETE = """[audio]
@@ -135,18 +135,18 @@ def test_systemd_hears_of_readiness_the_watchdog_a_reload_and_the_stop(daemon):
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
         name = f"chatterd-test-{os.getpid()}"
         manager.bind("\0" + name)
-        manager.settimeout(PATIENCE_S)
+        manager.settimeout(TIMEOUT_S)
         daemon.start(env={**os.environ, "NOTIFY_SOCKET": "@" + name, "WATCHDOG_USEC": "400000"})
 
-        def hear(words):
+        def notified(words):
             return until(lambda: words in (message := manager.recv(999).decode()) and message)
         assert manager.recv(999) == b"READY=1"
-        assert "STATUS=no sound" in hear("WATCHDOG=1")
+        assert "STATUS=no sound" in notified("WATCHDOG=1")
         daemon.reload()
-        assert "MONOTONIC_USEC=" in hear("RELOADING=1")
-        hear("READY=1")
+        assert "MONOTONIC_USEC=" in notified("RELOADING=1")
+        notified("READY=1")
         daemon.process.terminate()
-        hear("STOPPING=1")
+        notified("STOPPING=1")
         assert daemon.wait() == 0
 
 
@@ -251,7 +251,7 @@ def test_loopback_is_reached_on_a_computer_with_no_ipv4_address(daemon, build):
         pytest.skip("a network namespace cannot be set up here")
     daemon.configure(modbus={"role": "client", "timeout_s": 0.2})
     subprocess.run([*alone, sys.executable, "-c", AWAIT_CONNECTION, build / "chatterd", "-c",
-                    daemon.path, "--release"], check=True, timeout=PATIENCE_S)
+                    daemon.path, "--release"], check=True, timeout=TIMEOUT_S)
 
 
 def test_a_missing_device_is_waited_for(daemon):

@@ -92,9 +92,9 @@ class LinuxCnc:
         raise AssertionError("LinuxCNC did not start:\n" + (self.folder / "log").read_text())
 
     def switch_on(self):
-        self.order("state", "STATE_ESTOP_RESET")
-        self.order("state", "STATE_ON")
-        self.order("mode", "MODE_AUTO")
+        self.send("state", "STATE_ESTOP_RESET")
+        self.send("state", "STATE_ON")
+        self.send("mode", "MODE_AUTO")
         state = self.call("state")
         return state["on"] and state["automatic"]
 
@@ -103,8 +103,8 @@ class LinuxCnc:
             self.panel.send(request)
             return self.panel.recv()
 
-    def order(self, *words):
-        self.call("order", *words)
+    def send(self, *words):
+        self.call("send", *words)
 
     def pin(self, name):
         return self.call("get", name)
@@ -149,8 +149,8 @@ class LinuxCnc:
         (self.folder / name).write_text(f"G21 G17 G91 G94 G97 G64 G80\n{program}\nM2\n")
         (self.folder / name).chmod(0o644)
         self.set_pin("motion.digital-in-00", 0)
-        self.order("program_open", f"/tmp/machine/{name}")
-        self.order("auto", "AUTO_RUN", 0)
+        self.send("program_open", f"/tmp/machine/{name}")
+        self.send("auto", "AUTO_RUN", 0)
 
     def proceed(self):
         self.set_pin("motion.digital-in-00", 1)
@@ -160,10 +160,10 @@ class LinuxCnc:
 
     def reset(self):
         """Undoes whatever a test may have done."""
-        self.order("abort")
+        self.send("abort")
         self.finish()
-        self.order("spindleoverride", 1.0)
-        self.order("feedrate", 1.0)
+        self.send("spindleoverride", 1.0)
+        self.send("feedrate", 1.0)
         self.set_pin("chatterd.grant", 0)
         self.set_pin("load-limit.in", 1)
         # A busy computer can starve any process for longer than the shipped timeout.

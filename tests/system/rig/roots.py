@@ -13,7 +13,7 @@ import subprocess
 PROJECT = pathlib.Path(__file__).resolve().parents[3]
 CACHE = pathlib.Path(os.environ.get("XDG_CACHE_HOME") or pathlib.Path.home() / ".cache", "chatterd")
 KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg"
-PATIENCE_S = 1800
+TIMEOUT_S = 1800
 
 # What the make that started the tests would pass on to any other.
 FROM_MAKE = ("MAKEFLAGS", "MAKELEVEL", "MFLAGS", "MAKEOVERRIDES", "SANITIZE")
@@ -26,7 +26,7 @@ def run(*words, status=0, **options):
     """Returns the command's standard output, having checked its exit status."""
     clean = {name: value for name, value in os.environ.items() if name not in FROM_MAKE}
     done = subprocess.run([str(word) for word in words], capture_output=True, text=True,
-                          errors="replace", stdin=subprocess.DEVNULL, timeout=PATIENCE_S,
+                          errors="replace", stdin=subprocess.DEVNULL, timeout=TIMEOUT_S,
                           env=clean | DEBIAN | options.pop("env", {}), **options)
     assert done.returncode == status, f"{words}\n{done.stdout[-6000:]}\n{done.stderr[-6000:]}"
     return done.stdout

@@ -166,11 +166,11 @@ def test_the_operator_grants_it_and_keeps_both_knobs(cnc, shop):
     cnc.set_pin("chatterd.grant", 1)
     shop.cut("M52 P1\n" + LONG_CUT)
     shop.await_cure()
-    cnc.order("feedrate", 0.5)
+    cnc.send("feedrate", 0.5)
     cnc.await_row(is_slowed_alike(0.5), "the feed knob")
 
     shop.stop_mill()  # or the new speed might be overridden in its turn
-    cnc.order("spindleoverride", 0.6)
+    cnc.send("spindleoverride", 0.6)
     cnc.await_row(is_cutting_at(0.6 * RPM, FEED_MM_PER_S / 2), "the spindle knob")
     until(lambda: shop.daemon.status()["cnc"]["programmed_rpm"] == 0.6 * RPM)
     assert cnc.call("state")["knobs"] == (0.6, 0.5)
@@ -286,7 +286,7 @@ def test_an_override_lasts_through_a_tool_path_and_spares_its_rapids(cnc, eager)
                        f"G64\n{zigzag}G93 X3 F200\nG94 G1 Z-1 F600\n{LONG_CUT}")
     cnc.await_row(lambda row: row.z < cnc.rows[start - 1].z - 0.99 and row.velocity == approx(8),
                   "the last move")
-    cnc.order("auto", "AUTO_PAUSE")
+    cnc.send("auto", "AUTO_PAUSE")
     cnc.await_row(lambda row: row.velocity == 0, "the pause")
     rows = cnc.rows[start:]
     assert {(row.commanded, row.permit) for row in rows} == {(2400, True)}
@@ -312,7 +312,7 @@ def test_a_new_speed_is_never_overridden_with_the_old_request(cnc, eager):
     overridden(cnc, LONG_CUT)
     eager.obeys = False
     start = cnc.mark()
-    cnc.order("spindleoverride", 0.5)
+    cnc.send("spindleoverride", 0.5)
     cnc.await_row(lambda row: row.refusal == CALMING, "the refusal")
     cnc.watch(0.5)
     assert {row.commanded for row in cnc.rows[start:]} <= {2400, 1500}

@@ -12,7 +12,7 @@ import pytest
 from harness import until
 from pages import COMMANDS, Workshop
 
-PATIENCE_S = 180
+TIMEOUT_S = 180
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
          "--disable-background-networking", "--disable-component-update", "--hide-scrollbars",
          "--remote-debugging-pipe"]
@@ -70,7 +70,7 @@ class Browser:
         os.write(self.to, json.dumps(message).encode() + b"\0")
         while True:
             while b"\0" not in self.unread:
-                assert select.select([self.back], [], [], PATIENCE_S)[0], f"no answer to {method}"
+                assert select.select([self.back], [], [], TIMEOUT_S)[0], f"no answer to {method}"
                 more = os.read(self.back, 1 << 20)
                 assert more, "Chromium has ended"
                 self.unread += more
@@ -95,14 +95,14 @@ class Browser:
         until(lambda: self.evaluate("[location.href, document.readyState]") ==
               [path.as_uri(), "complete"], "the page")
 
-    def heard(self, method):
+    def received(self, method):
         return [event["params"] for event in self.events if event.get("method") == method]
 
     def close(self):
         """It ends when its pipe does."""
         os.close(self.to)
         try:
-            self.process.wait(PATIENCE_S)
+            self.process.wait(TIMEOUT_S)
         finally:
             self.process.kill()
             os.close(self.back)
@@ -132,8 +132,8 @@ def test_a_report_in_the_browser(browser, shop, chatterctl, tmp_path, name):
     assert browser.evaluate("document.querySelectorAll('script, b, i').length") == 0
     shown = browser.evaluate("document.body.innerText")
     assert name in ("fit", "tune", "map") or shop.name in shown
-    assert browser.heard("Log.entryAdded") == []
-    requests = [each["request"]["url"] for each in browser.heard("Network.requestWillBeSent")]
+    assert browser.received("Log.entryAdded") == []
+    requests = [each["request"]["url"] for each in browser.received("Network.requestWillBeSent")]
     assert [url for url in requests if not url.startswith("data:")] == [page.as_uri()]
 
     shot = browser.ask("Page.captureScreenshot", captureBeyondViewport=True)

@@ -16,7 +16,7 @@ def rows():
     return list(iter(stream.read, None))
 
 
-def order(name, *values):
+def send(name, *values):
     """A word in capitals is one of LinuxCNC's constants."""
     getattr(command, name)(*(getattr(linuxcnc, value, value) if isinstance(value, str) else value
                              for value in values))
@@ -32,7 +32,7 @@ def state():
             "errors": [text for _, text in iter(errors.poll, None)]}
 
 
-CALLS = {"rows": rows, "order": order, "state": state, "get": hal.get_value, "set": hal.set_p,
+CALLS = {"rows": rows, "send": send, "state": state, "get": hal.get_value, "set": hal.set_p,
          "halcmd": lambda *words: subprocess.check_call(["halcmd", *words])}
 
 with Listener("panel.sock") as listener, listener.accept() as tests:

@@ -17,15 +17,15 @@
 static unsigned char bytes[WAV_BYTES_HEADER + DATA_BYTES + 256];
 static float samples[FRAMES][2];
 
-struct heard {
+struct decoded {
 	size_t frames;
 	double error; /* RMS difference from wav_bytes_sample() */
 	struct error warning;
 };
 
-static struct heard hear(const char *path)
+static struct decoded decode(const char *path)
 {
-	struct heard heard = { 0 };
+	struct decoded decoded = { 0 };
 	struct error err;
 	struct block block;
 	struct recording *recording = recording_open(path, 1, 2, &err);
@@ -36,20 +36,20 @@ static struct heard hear(const char *path)
 	while ((result = recording_read(recording, &block, &err)) > 0) {
 		assert_in_range(block.frames, 1, 240);
 		for (size_t i = 0; i < block.frames; i++) {
-			double expected = wav_bytes_sample(heard.frames++);
+			double expected = wav_bytes_sample(decoded.frames++);
 
 			require(isfinite(block.mic[i]) && isfinite(block.tach[i]));
-			heard.error += square(block.mic[i] - expected);
-			heard.error += square(block.tach[i] + expected);
+			decoded.error += square(block.mic[i] - expected);
+			decoded.error += square(block.tach[i] + expected);
 		}
 	}
 	assert_ok(result, err);
-	heard.error = sqrt(heard.error / (2 * (double)heard.frames));
+	decoded.error = sqrt(decoded.error / (2 * (double)decoded.frames));
 	assert_int_equal(recording_read(recording, &block, &err), 0);
 	if (recording_warning(recording))
-		error_write(&heard.warning, "%s", recording_warning(recording));
+		error_write(&decoded.warning, "%s", recording_warning(recording));
 	recording_close(recording);
-	return heard;
+	return decoded;
 }
 
 static const char *encode(int format, int rate)
@@ -97,11 +97,11 @@ static void every_format_gives_the_same_sound(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		struct heard heard = hear(encode(cases[i].format, 48000));
+		struct decoded decoded = decode(encode(cases[i].format, 48000));
 
-		assert_int_equal(heard.frames, FRAMES);
-		assert_near(heard.error, 0, cases[i].error);
-		assert_string_equal(heard.warning.text, "");
+		assert_int_equal(decoded.frames, FRAMES);
+		assert_near(decoded.error, 0, cases[i].error);
+		assert_string_equal(decoded.warning.text, "");
 	}
 }
 
@@ -112,11 +112,11 @@ static void a_wav_with_wrong_sizes_is_read_to_its_end(void **state)
 	(void)state;
 	for (size_t i = 0; i < ARRAY_SIZE(sizes); i++) {
 		size_t size = wav_bytes_make(bytes, 48000, sizes[i], FRAMES);
-		struct heard heard = hear(scratch_bytes("cut.wav", bytes, size - 1));
+		struct decoded decoded = decode(scratch_bytes("cut.wav", bytes, size - 1));
 
-		assert_int_equal(heard.frames, FRAMES - 1);
-		assert_near(heard.error, 0, 0);
-		assert_mentions(heard.warning.text, "wrong length");
+		assert_int_equal(decoded.frames, FRAMES - 1);
+		assert_near(decoded.error, 0, 0);
+		assert_mentions(decoded.warning.text, "wrong length");
 	}
 }
 
@@ -127,7 +127,7 @@ static void tags_after_the_sound_are_not_sound(void **state)
 
 	(void)state;
 	memcpy(bytes + size, tag, sizeof(tag));
-	assert_int_equal(hear(scratch_bytes("tagged.wav", bytes, size + sizeof(tag) - 1)).frames,
+	assert_int_equal(decode(scratch_bytes("tagged.wav", bytes, size + sizeof(tag) - 1)).frames,
 			 FRAMES);
 }
 
@@ -158,7 +158,7 @@ static void a_compressed_file_cut_short_is_read_as_far_as_it_goes(void **state)
 
 		assert_int_equal(stat(path, &status), 0);
 		assert_int_equal(truncate(path, status.st_size * 9 / 10), 0);
-		assert_in_range(hear(path).frames, FRAMES / 2, FRAMES - 1);
+		assert_in_range(decode(path).frames, FRAMES / 2, FRAMES - 1);
 	}
 }
 
@@ -171,7 +171,7 @@ static void a_flac_whose_length_was_never_written_is_read(void **state)
 	(void)state;
 	assert_int_equal(pwrite(fd, unknown, sizeof(unknown), 22), sizeof(unknown));
 	close(fd);
-	assert_int_equal(hear(path).frames, FRAMES);
+	assert_int_equal(decode(path).frames, FRAMES);
 }
 
 static void an_mp3_without_an_index_is_read_to_its_end(void **state)
@@ -188,21 +188,21 @@ static void an_mp3_without_an_index_is_read_to_its_end(void **state)
 	require(file);
 	size = fread(bytes, 1, sizeof(bytes), file);
 	fclose(file);
-	assert_in_range(hear(scratch_bytes("cut.mp3", bytes + 100, size - 100)).frames, FRAMES,
+	assert_in_range(decode(scratch_bytes("cut.mp3", bytes + 100, size - 100)).frames, FRAMES,
 			FRAMES + 2400);
 }
 
 static void samples_that_are_not_finite_become_silence(void **state)
 {
-	struct heard heard;
+	struct decoded decoded;
 
 	samples[24000][0] = NAN;
 	samples[24001][1] = INFINITY;
 	samples[24002][0] = -3e38f;
-	heard = hear(encode(SF_FORMAT_WAV | SF_FORMAT_FLOAT, 48000));
+	decoded = decode(encode(SF_FORMAT_WAV | SF_FORMAT_FLOAT, 48000));
 	make_samples(state);
-	assert_near(heard.error, 0, 0.002);
-	assert_mentions(heard.warning.text, "0.50 s");
+	assert_near(decoded.error, 0, 0.002);
+	assert_mentions(decoded.warning.text, "0.50 s");
 }
 
 static void refused(const char *path, int mic, int tach, const char *cause)

@@ -69,7 +69,7 @@ static void expect_frames(size_t first, size_t end, bool gap)
 	}
 }
 
-static void a_late_writer_is_heard_whatever_size_it_declares(void **state)
+static void a_late_writer_is_read_whatever_size_it_declares(void **state)
 {
 	const uint32_t sizes[] = { 0, 960, FRAMES * WAV_BYTES_FRAME, 0x7fffffff, 0xffffffff };
 
@@ -91,15 +91,15 @@ static void a_late_writer_is_heard_whatever_size_it_declares(void **state)
 
 static void each_frame_is_handed_on_as_its_last_byte_arrives(void **state)
 {
-	size_t size = wav_bytes_make(bytes, 44100, 0xffffffff, 10), heard = 0;
+	size_t size = wav_bytes_make(bytes, 44100, 0xffffffff, 10), received = 0;
 	int fd = connect_writer();
 
 	(void)state;
 	for (size_t sent = 1; sent <= size; sent++) {
 		send(fd, bytes + sent - 1, 1);
-		if (sent == WAV_BYTES_HEADER + (heard + 1) * WAV_BYTES_FRAME) {
-			expect_frames(heard, heard + 1, false);
-			heard++;
+		if (sent == WAV_BYTES_HEADER + (received + 1) * WAV_BYTES_FRAME) {
+			expect_frames(received, received + 1, false);
+			received++;
 		} else {
 			expect(SOURCE_STALLED);
 		}
@@ -222,7 +222,7 @@ static void what_cannot_be_a_source_is_refused(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		fifo_test(a_late_writer_is_heard_whatever_size_it_declares),
+		fifo_test(a_late_writer_is_read_whatever_size_it_declares),
 		fifo_test(each_frame_is_handed_on_as_its_last_byte_arrives),
 		fifo_test(a_writer_that_follows_at_once_is_told_by_its_header),
 		fifo_test(the_tags_of_a_whole_file_are_not_sound),

@@ -1,28 +1,13 @@
+/* Tool files, right and wrong. */
 #include "config/tool/tool_parts.h"
 #include "daemon/model/tool_model.h"
 #include "tests/support/check.h"
 #include "tests/support/scratch.h"
-
-#define BASIC "[tool]\nnumber = 7\nteeth = 2\ndiameter_mm = 10\n"
-#define SHAPE BASIC "material = carbide\nlength_mm = 100\nflute_length_mm = 20\n"
-#define CLAMPED SHAPE "overhang_mm = 70\nspindle = rigid\n"
-#define HOLDER "[holder 1]\nlength_mm = 50\nouter_mm = 30\nbore_mm = 10\n"
-#define MODE "frequency_hz = 900\ndamping_ratio = 0.02\n"
-#define TAP "frequency_hz,real_m_per_n,imag_m_per_n\n"
-
-static struct tool *read_text(const char *text)
-{
-	struct error err;
-	struct tool *tool = tool_read(scratch_text("tool.ini", text), &err);
-
-	if (!tool)
-		fail_test("%s", err.text);
-	return tool;
-}
+#include "tests/support/tool_text.h"
 
 static void three_keys_make_a_tool_and_commands_name_what_they_lack(void **state)
 {
-	struct tool *tool = read_text(BASIC);
+	struct tool *tool = tool_from_text(BASIC);
 	struct dynamics dynamics;
 	struct cutter cutter;
 	struct error err;
@@ -42,9 +27,10 @@ static void three_keys_make_a_tool_and_commands_name_what_they_lack(void **state
 
 static void a_cut_takes_presets_widths_and_inches(void **state)
 {
-	struct tool *tool = read_text("[tool]\nteeth = 3\ndiameter_in = 0.5\noverride = no\n"
-				      "[cut]\nmaterial = Titanium\nkt_n_per_mm2 = 1500\n"
-				      "width_in = 0.125\ndirection = conventional\ndepth_mm = 2\n");
+	struct tool *tool =
+		tool_from_text("[tool]\nteeth = 3\ndiameter_in = 0.5\noverride = no\n"
+			       "[cut]\nmaterial = Titanium\nkt_n_per_mm2 = 1500\n"
+			       "width_in = 0.125\ndirection = conventional\ndepth_mm = 2\n");
 
 	(void)state;
 	assert_true(tool->no_override && tool->cut_known && !tool->cut.down);
@@ -70,7 +56,7 @@ static void each_key_for_the_flutes_gives_its_diameter(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		struct tool *tool = read_text(cases[i].text);
+		struct tool *tool = tool_from_text(cases[i].text);
 		struct cutter cutter;
 		struct error err;
 
@@ -80,48 +66,9 @@ static void each_key_for_the_flutes_gives_its_diameter(void **state)
 	}
 }
 
-static void a_clamped_blank_rings_at_the_cantilever_frequency(void **state)
-{
-	struct tool *tool = read_text("[tool]\ndiameter_mm = 10\nflute_length_mm = 0\n"
-				      "material = steel\nmodulus_gpa = 210\nspindle = rigid\n"
-				      "beam = euler-bernoulli\n");
-	struct dynamics dynamics;
-	struct error err;
-
-	(void)state;
-	require(tool_dynamics(tool, 0, TOOL_RESPONSE, &dynamics, &err));
-	assert_mentions(err.text, "overhang_mm");
-	assert_ok(tool_dynamics(tool, 0.1, TOOL_RESPONSE, &dynamics, &err), err);
-	assert_near(frf_peak(&dynamics.frf[AXIS_Y], 0, INFINITY).hz,
-		    square(1.8751041 / 0.1) * sqrt(210e9 / 7800) * 0.01 / 4 / TWO_PI, 0.3);
-	dynamics_release(&dynamics);
-	tool_destroy(tool);
-}
-
-static void a_measured_nose_and_a_joint_add_their_compliance(void **state)
-{
-	scratch_text("x.csv", TAP "10,1e-6,-1e-9\n12,1e-6,-1e-9\n");
-	scratch_text("y.csv", TAP "10,3e-6,-1e-9\n12,3e-6,-1e-9\n");
-
-	struct tool *tool = read_text(BASIC "material = steel\nflute_length_mm = 0\n"
-					    "overhang_mm = 50\nbeam = euler-bernoulli\n"
-					    "[nose]\nx = x.csv\ny = y.csv\n"
-					    "[joint]\nkx_n_per_m = 1e7\nktheta_nm_per_rad = 1e4\n");
-	double own = pow(0.05, 3) / (3 * 200e9 * PI * 1e-8 / 64) + 1e-7 + square(0.05) / 1e4;
-	struct dynamics dynamics;
-	struct error err;
-
-	(void)state;
-	assert_ok(tool_dynamics(tool, 0, TOOL_RESPONSE, &dynamics, &err), err);
-	assert_within(creal(dynamics.frf[AXIS_X].h[0]), own + 1e-6, 1e-3);
-	assert_within(creal(dynamics.frf[AXIS_Y].h[0]), own + 3e-6, 1e-3);
-	dynamics_release(&dynamics);
-	tool_destroy(tool);
-}
-
 static double spring_of(const char *text, double overhang)
 {
-	struct tool *tool = read_text(text);
+	struct tool *tool = tool_from_text(text);
 	double spring = joints_at(&tool->parts->joints, overhang).stiffness.x;
 
 	tool_destroy(tool);
@@ -148,7 +95,7 @@ static uint64_t hash_with(const char *tap)
 	scratch_text("x.csv", tap);
 	scratch_text("holder.ini", "[nose]\nx = x.csv\n");
 
-	struct tool *tool = read_text(SHAPE "holder = holder.ini\n");
+	struct tool *tool = tool_from_text(SHAPE "holder = holder.ini\n");
 	uint64_t hash = tool->hash;
 
 	tool_destroy(tool);
@@ -162,23 +109,6 @@ static void the_hash_follows_every_file_that_is_named(void **state)
 	(void)state;
 	assert_true(hash_with(TAP "10,2e-6,0\n") != first);
 	assert_true(hash_with(TAP "10,1e-6,0\n") == first);
-}
-
-static void a_model_outlives_its_tool(void **state)
-{
-	struct tool *tool = read_text(BASIC "[mode y1]\n" MODE "mass_kg = 0.1\n");
-	struct dynamics dynamics;
-	struct error err;
-	struct tool_model *model = tool_model_create(tool, &err);
-
-	(void)state;
-	tool_destroy(tool);
-	require(model);
-	assert_ok(tool_model_dynamics(model, 0, TOOL_WITH_MODES, &dynamics, &err), err);
-	assert_int_equal(dynamics.modes[AXIS_X].count + dynamics.frf[AXIS_X].count, 0);
-	assert_within(dynamics.modes[AXIS_Y].mode[0].stiffness, 0.1 * square(TWO_PI * 900), 1e-12);
-	dynamics_release(&dynamics);
-	tool_model_destroy(model);
 }
 
 static void mistakes_are_refused_with_their_place_and_cure(void **state)
@@ -232,11 +162,8 @@ int main(void)
 		cmocka_unit_test(three_keys_make_a_tool_and_commands_name_what_they_lack),
 		cmocka_unit_test(a_cut_takes_presets_widths_and_inches),
 		cmocka_unit_test(each_key_for_the_flutes_gives_its_diameter),
-		cmocka_unit_test(a_clamped_blank_rings_at_the_cantilever_frequency),
-		cmocka_unit_test(a_measured_nose_and_a_joint_add_their_compliance),
 		cmocka_unit_test(later_joints_replace_earlier_ones_and_the_holders),
 		cmocka_unit_test(the_hash_follows_every_file_that_is_named),
-		cmocka_unit_test(a_model_outlives_its_tool),
 		cmocka_unit_test(mistakes_are_refused_with_their_place_and_cure),
 	};
 

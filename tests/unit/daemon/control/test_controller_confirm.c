@@ -45,7 +45,7 @@ static void stands_down_for_the_operator(void **state)
 	expect_standing_down(CONTROL_INTERVENED);
 }
 
-static void stands_down_when_the_speed_cannot_be_heard(void **state)
+static void stands_down_when_the_speed_cannot_be_measured(void **state)
 {
 	(void)state;
 	rig.verdict.angle = TACH_NONE;
@@ -66,7 +66,7 @@ static void believes_the_cnc_over_a_speed_tracked_from_sound(void **state)
 	expect_standing_down(CONTROL_IGNORED);
 }
 
-static void confirms_by_the_cnc_while_the_speed_cannot_be_heard(void **state)
+static void confirms_by_the_cnc_while_the_speed_cannot_be_measured(void **state)
 {
 	(void)state;
 	rig.verdict.angle = TACH_NONE;
@@ -124,9 +124,9 @@ int main(void)
 		RIG_TEST(stands_down_when_ignored_until_the_permit_comes_again),
 		RIG_TEST(stands_down_when_clamped),
 		RIG_TEST(stands_down_for_the_operator),
-		RIG_TEST(stands_down_when_the_speed_cannot_be_heard),
+		RIG_TEST(stands_down_when_the_speed_cannot_be_measured),
 		RIG_TEST(believes_the_cnc_over_a_speed_tracked_from_sound),
-		RIG_TEST(confirms_by_the_cnc_while_the_speed_cannot_be_heard),
+		RIG_TEST(confirms_by_the_cnc_while_the_speed_cannot_be_measured),
 		RIG_TEST(lets_go_of_a_spindle_that_stops_unannounced),
 		RIG_TEST(waits_for_a_slow_spindle_that_runs_fast),
 		RIG_TEST(accepts_a_spindle_that_lands_two_percent_off),

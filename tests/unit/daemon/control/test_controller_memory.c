@@ -26,7 +26,7 @@ static void forgets_a_cure_that_fails(void **state)
 	(void)state;
 	rig_cure(2);
 	assert_near(tool_history_cure(&rig.tool_history, 12000), rig_percent(), 0);
-	rig.pocket_high_rpm = 0;
+	rig.stable_high_rpm = 0;
 	stand_in_run(&rig, 3);
 	assert_near(tool_history_cure(&rig.tool_history, 12000), 0, 0);
 }

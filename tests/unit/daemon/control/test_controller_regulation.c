@@ -58,12 +58,12 @@ static void makes_no_claim_for_a_cut_that_just_ended(void **state)
 static void condemns_a_speed_that_chatters_in_every_short_pass(void **state)
 {
 	(void)state;
-	rig.pocket_high_rpm = 0;
+	rig.stable_high_rpm = 0;
 	for (int pass = 0; pass < 5; pass++) {
 		rig_cut(0.1);
 		rig.cutting = false;
-		rig.chatter_hz =
-			1020; /* off the harmonic that the move has put on the first pitch */
+		/* The move has put a harmonic on the first frequency, so this one differs. */
+		rig.chatter_hz = 1020;
 		stand_in_run(&rig, 0.5);
 	}
 	assert_int_equal(rig_count(CONTROL_FAILED), 1);
@@ -94,7 +94,7 @@ static void waits_out_a_flag_on_the_tooth_harmonic(void **state)
 static void bounds_its_moves_and_never_repeats_one(void **state)
 {
 	(void)state;
-	rig.pocket_high_rpm = 0;
+	rig.stable_high_rpm = 0;
 	rig.config.max_moves = 3;
 	rig_cut(60);
 	assert_int_equal(rig_count(CONTROL_MOVE), 3);
@@ -121,7 +121,7 @@ static void gets_no_new_moves_from_a_wandering_register(void **state)
 static void holds_the_feed_of_an_incurable_cut_until_it_is_shallower(void **state)
 {
 	(void)state;
-	rig.pocket_high_rpm = 0;
+	rig.stable_high_rpm = 0;
 	rig.config.hold_when_incurable = true;
 	rig.input.cnc.depth = 4 * MM;
 	rig_cut(30);
@@ -129,7 +129,7 @@ static void holds_the_feed_of_an_incurable_cut_until_it_is_shallower(void **stat
 	assert_between(stand_in_last(&rig, CONTROL_INCURABLE)->advice.limit, 0.4 * MM, 3.6 * MM);
 
 	rig.input.cnc.depth = 2 * MM;
-	rig.pocket_high_rpm = 11200;
+	rig.stable_high_rpm = 11200;
 	stand_in_run(&rig, 5);
 	assert_false(rig.output->command.feed_hold);
 	assert_int_equal(rig.output->state, CONTROL_KEEPING);

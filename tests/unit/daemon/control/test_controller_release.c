@@ -133,7 +133,7 @@ static void never_moves_a_spindle_that_is_not_at_its_command(void **state)
 			"not at its commanded speed");
 }
 
-static void lets_go_of_a_cure_while_no_rotation_is_heard(void **state)
+static void lets_go_of_a_cure_while_no_rotation_is_found(void **state)
 {
 	(void)state;
 	rig.verdict.angle = TACH_NONE;
@@ -160,7 +160,7 @@ int main(void)
 		RIG_TEST(slows_a_tool_with_no_file_only_if_told_to),
 		RIG_TEST(gives_no_new_advice_while_its_advice_is_being_taken),
 		RIG_TEST(never_moves_a_spindle_that_is_not_at_its_command),
-		RIG_TEST(lets_go_of_a_cure_while_no_rotation_is_heard),
+		RIG_TEST(lets_go_of_a_cure_while_no_rotation_is_found),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

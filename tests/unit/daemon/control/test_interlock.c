@@ -6,9 +6,9 @@ static const struct cnc_state cutting = {
 	.alive = true, .programmed_rpm = 12000, .tool = 7, .spindle_on = true, .permit = true
 };
 
-static struct command_request order_for(const struct interlock *interlock, double time_s)
+static struct command_request request_for(const struct interlock *interlock, double time_s)
 {
-	struct command_request order = {
+	struct command_request request = {
 		.serial = interlock->snapshot.serial,
 		.time_s = time_s,
 		.config = CONTROL_CONFIG_DEFAULT,
@@ -17,17 +17,17 @@ static struct command_request order_for(const struct interlock *interlock, doubl
 		.command = { .spindle_percent = 108, .feed_percent = 108, .healthy = true },
 	};
 
-	order.config.automatic = true;
-	return order;
+	request.config.automatic = true;
+	return request;
 }
 
-static double percent(struct interlock *interlock, const struct command_request *order,
+static double percent(struct interlock *interlock, const struct command_request *request,
 		      double now_s)
 {
-	return interlock_command(interlock, order, now_s).spindle_percent;
+	return interlock_command(interlock, request, now_s).spindle_percent;
 }
 
-static void nothing_goes_out_before_the_first_order(void **state)
+static void nothing_goes_out_before_the_first_request(void **state)
 {
 	struct interlock interlock = { 0 };
 
@@ -36,21 +36,21 @@ static void nothing_goes_out_before_the_first_order(void **state)
 	assert_near(percent(&interlock, &(struct command_request){ 0 }, 0.1), 100, 0);
 }
 
-static void an_order_lapses_when_the_controller_is_stuck(void **state)
+static void a_request_lapses_when_the_controller_is_stuck(void **state)
 {
 	struct interlock interlock = { 0 };
 
 	(void)state;
 	interlock_update(&interlock, true, &cutting);
 
-	struct command_request order = order_for(&interlock, 10);
+	struct command_request request = request_for(&interlock, 10);
 
-	assert_near(percent(&interlock, &order, 10.1), 108, 0);
-	assert_near(percent(&interlock, &order, 10 + COMMAND_TIMEOUT_S), 100, 0);
-	assert_false(interlock_command(&interlock, &order, 10 + COMMAND_TIMEOUT_S).healthy);
+	assert_near(percent(&interlock, &request, 10.1), 108, 0);
+	assert_near(percent(&interlock, &request, 10 + COMMAND_TIMEOUT_S), 100, 0);
+	assert_false(interlock_command(&interlock, &request, 10 + COMMAND_TIMEOUT_S).healthy);
 }
 
-static void harmless_news_leaves_an_order_standing(void **state)
+static void a_harmless_snapshot_leaves_a_request_standing(void **state)
 {
 	struct interlock interlock = { 0 };
 	struct cnc_state ramping = cutting;
@@ -58,15 +58,15 @@ static void harmless_news_leaves_an_order_standing(void **state)
 	(void)state;
 	interlock_update(&interlock, true, &cutting);
 
-	struct command_request order = order_for(&interlock, 10);
+	struct command_request request = request_for(&interlock, 10);
 
 	ramping.actual_rpm = 12300;
 	assert_true(interlock_update(&interlock, true, &ramping));
 	assert_false(interlock_update(&interlock, true, &ramping));
-	assert_near(percent(&interlock, &order, 10), 108, 0);
+	assert_near(percent(&interlock, &request, 10), 108, 0);
 }
 
-static void no_order_outlives_a_blip_that_the_controller_has_not_seen(void **state)
+static void no_request_outlives_a_blip_that_the_controller_has_not_seen(void **state)
 {
 	struct cnc_state blips[] = { cutting, cutting, cutting, cutting };
 
@@ -80,24 +80,24 @@ static void no_order_outlives_a_blip_that_the_controller_has_not_seen(void **sta
 
 		interlock_update(&interlock, true, &cutting);
 
-		struct command_request order = order_for(&interlock, 10);
+		struct command_request request = request_for(&interlock, 10);
 
 		interlock_update(&interlock, true, &blips[i]);
-		assert_near(percent(&interlock, &order, 10), 100, 0);
+		assert_near(percent(&interlock, &request, 10), 100, 0);
 		interlock_update(&interlock, true, &cutting);
-		assert_near(percent(&interlock, &order, 10), 100, 0);
-		order = order_for(&interlock, 10);
-		assert_near(percent(&interlock, &order, 10), 108, 0);
+		assert_near(percent(&interlock, &request, 10), 100, 0);
+		request = request_for(&interlock, 10);
+		assert_near(percent(&interlock, &request, 10), 108, 0);
 	}
 }
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(nothing_goes_out_before_the_first_order),
-		cmocka_unit_test(an_order_lapses_when_the_controller_is_stuck),
-		cmocka_unit_test(harmless_news_leaves_an_order_standing),
-		cmocka_unit_test(no_order_outlives_a_blip_that_the_controller_has_not_seen),
+		cmocka_unit_test(nothing_goes_out_before_the_first_request),
+		cmocka_unit_test(a_request_lapses_when_the_controller_is_stuck),
+		cmocka_unit_test(a_harmless_snapshot_leaves_a_request_standing),
+		cmocka_unit_test(no_request_outlives_a_blip_that_the_controller_has_not_seen),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,4 +1,4 @@
-/* The listener on sounds built from sines, whose right answers are known exactly. */
+/* The detector on sounds built from sines, whose right answers are known exactly. */
 #include "daemon/detect/detector.h"
 #include "rcsa/base/rng.h"
 #include "rcsa/base/units.h"
@@ -15,7 +15,7 @@ struct shop {
 	int teeth;
 	double cut, resonance, half_order; /* the last at 2.5 times the tooth frequency */
 	double overtones;                  /* of the half order, over its size */
-	double peak, tone_hz;
+	double tone, tone_hz;
 	double sidebands;   /* their size over the tone's */
 	double stranger_hz; /* their spacing; 0 for our teeth's */
 	bool no_pulses, swapped;
@@ -56,8 +56,8 @@ static double sound(struct shop *shop)
 		value += shop->half_order *
 			 (sin(2.5 * tooth) * (1 + 0.4 * cos(tooth)) +
 			  shop->overtones * (sin(5 * tooth) + 0.5 * sin(7.5 * tooth)));
-	if (shop->peak > 0)
-		value += shop->peak * sin(TWO_PI * shop->tone_hz * shop->time_s) *
+	if (shop->tone > 0)
+		value += shop->tone * sin(TWO_PI * shop->tone_hz * shop->time_s) *
 			 (1 + shop->sidebands * (2 * cos(gate) + cos(2 * gate)));
 	return clamp(shop->gain * value, -1, 1);
 }
@@ -112,11 +112,11 @@ static void the_four_states_are_told_apart(void **state)
 		assert_int_equal(run(&shop, 0.5), CUT_FORCED);
 		assert_near(shop.flagged_s, 0, 0);
 		shop.resonance = 0;
-		shop.peak = 0.3;
+		shop.tone = 0.3;
 		assert_int_equal(run(&shop, 0.15), CUT_CHATTER);
 		assert_near(shop.verdict->chatter_hz, 1367, 1);
 		assert_within(shop.verdict->chatter_level, 0.3 / sqrt(2), 0.03);
-		shop.peak = 0;
+		shop.tone = 0;
 		assert_int_not_equal(run(&shop, 0.09), CUT_CHATTER);
 		shop.cut = 0;
 		assert_int_equal(run(&shop, 0.5), CUT_IDLE);
@@ -132,7 +132,7 @@ static void the_variance_is_the_power_that_does_not_repeat(void **state)
 
 	(void)state;
 	assert_between(shop.verdict->async_share, 0, 0.005);
-	shop.peak = 0.03;
+	shop.tone = 0.03;
 	shop.tone_hz =
 		1300; /* half way between harmonics, so that any even count of turns is fair */
 	shop.sidebands = 0;
@@ -148,7 +148,7 @@ static void a_beeper_and_the_next_machine_are_not_chatter(void **state)
 	for (enum tach_source tach = TACH_NONE; tach <= TACH_AUDIO; tach++) {
 		struct shop shop = shop_cutting(tach);
 
-		shop.peak = 0.3;
+		shop.tone = 0.3;
 		shop.sidebands = 0;
 		run(&shop, 1);
 		assert_near(shop.flagged_s, 0, 0);
@@ -166,13 +166,13 @@ static void the_flag_holds_through_a_ramp_and_drops_at_the_cure(void **state)
 	struct shop shop = shop_cutting(TACH_AUDIO);
 
 	(void)state;
-	shop.peak = 0.3;
+	shop.tone = 0.3;
 	run(&shop, 0.2);
 	shop.rpm_per_s = 10000;
 	run(&shop, 0.165);
 	assert_near(shop.flagged_s, 0.165, 1e-9);
 	assert_within(shop.verdict->rpm, shop.rpm, 0.01);
-	shop.rpm_per_s = shop.peak = 0;
+	shop.rpm_per_s = shop.tone = 0;
 	shop.resonance = 0.3; /* as loud, and within 2 Hz of the chatter */
 	assert_int_not_equal(run(&shop, 0.12), CUT_CHATTER);
 	assert_int_equal(run(&shop, 0.5), CUT_FORCED);
@@ -240,7 +240,7 @@ static void chatter_from_the_first_sample_at_any_speed_rate_and_level(void **sta
 		shop.gain = cases[i / 2].gain;
 		shop.tone_hz = cases[i / 2].tone_hz;
 		shop.cut = 0.03;
-		shop.peak = 0.3;
+		shop.tone = 0.3;
 		if (run(&shop, cases[i / 2].seconds) != CUT_CHATTER)
 			fail_test("case %zu was missed", i);
 		assert_near(shop.verdict->chatter_hz, shop.tone_hz, 2);
@@ -259,7 +259,7 @@ static void the_sound_stands_in_for_a_dead_tach(void **state)
 	assert_near(shop.flagged_s, 0, 0);
 	assert_int_equal(shop.verdict->faults, FAULT_TACH_DEAD);
 	assert_int_equal(shop.verdict->angle, TACH_NONE);
-	shop.peak = 0.3;
+	shop.tone = 0.3;
 	assert_int_equal(run(&shop, 0.3), CUT_CHATTER);
 	shop.no_pulses = false;
 	assert_int_equal(run(&shop, 0.5), CUT_CHATTER);

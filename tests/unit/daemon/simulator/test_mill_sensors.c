@@ -6,7 +6,7 @@
 #define TURN_SAMPLES 237.31
 
 static struct mill_sample samples[RATE];
-static float heard[RATE];
+static float sensed[RATE];
 
 static void spin(double turn_samples)
 {
@@ -23,18 +23,18 @@ static void sense(struct pickup_config config)
 	pickup = pickup_create(&config, NULL);
 	require(pickup);
 	spin(TURN_SAMPLES);
-	pickup_sense(pickup, samples, heard, RATE);
+	pickup_sense(pickup, samples, sensed, RATE);
 	pickup_destroy(pickup);
 }
 
-static void hear(struct microphone_config config)
+static void record(struct microphone_config config)
 {
 	struct microphone *microphone;
 
 	config.sample_rate = RATE;
 	microphone = microphone_create(&config, NULL);
 	require(microphone);
-	microphone_hear(microphone, samples, NULL, heard, RATE);
+	microphone_hear(microphone, samples, NULL, sensed, RATE);
 	microphone_destroy(microphone);
 }
 
@@ -43,7 +43,7 @@ static double rms(size_t from, size_t count)
 	double sum = 0;
 
 	for (size_t i = from; i < from + count; i++)
-		sum += square(heard[i]);
+		sum += square(sensed[i]);
 	return sqrt(sum / (double)count);
 }
 
@@ -52,7 +52,7 @@ static int rises_through(double level)
 	int count = 0;
 
 	for (size_t i = 1; i < RATE; i++)
-		count += heard[i - 1] < level && heard[i] >= level;
+		count += sensed[i - 1] < level && sensed[i] >= level;
 	return count;
 }
 
@@ -63,8 +63,8 @@ static void edges_fall_between_samples(void **state)
 	(void)state;
 	sense((struct pickup_config){ .pulses_per_rev = 3, .height = -0.5 });
 	for (int i = 1; i < RATE; i++)
-		if (heard[i - 1] > -0.25 && heard[i] <= -0.25)
-			assert_near(i - (heard[i] + 0.25) / (heard[i] - heard[i - 1]),
+		if (sensed[i - 1] > -0.25 && sensed[i] <= -0.25)
+			assert_near(i - (sensed[i] + 0.25) / (sensed[i] - sensed[i - 1]),
 				    ++pulse * TURN_SAMPLES / 3 + PICKUP_DELAY, 0.04);
 	assert_int_equal(pulse, 606);
 }
@@ -90,13 +90,13 @@ static void levels_are_as_configured_and_clip_at_full_scale(void **state)
 {
 	(void)state;
 	spin(60);
-	hear((struct microphone_config){ .hum = 0.01, .gain = 2 });
+	record((struct microphone_config){ .hum = 0.01, .gain = 2 });
 	assert_within(rms(0, RATE), 0.02, 0.05);
-	hear((struct microphone_config){ .ambience = 0.01, .gain = 1 });
+	record((struct microphone_config){ .ambience = 0.01, .gain = 1 });
 	assert_within(rms(0, RATE), 0.01, 0.08);
-	hear((struct microphone_config){ .noise_floor = 0.001, .gain = 5 });
+	record((struct microphone_config){ .noise_floor = 0.001, .gain = 5 });
 	assert_within(rms(0, RATE), 0.001, 0.02);
-	hear((struct microphone_config){ .hum = 1, .gain = 1000 });
+	record((struct microphone_config){ .hum = 1, .gain = 1000 });
 	assert_between(rms(0, RATE), 0.98, 1);
 }
 
@@ -105,9 +105,9 @@ static void the_room_dies_away_in_its_reverberation_time(void **state)
 	(void)state;
 	spin(INFINITY);
 	samples[0].acceleration[AXIS_X] = 1;
-	hear((struct microphone_config){
+	record((struct microphone_config){
 		.ringing = { 0.5 }, .echo = 0.5, .reverberation = 0.8, .gain = 1 });
-	assert_within(heard[0], 0.5, 0.01);
+	assert_within(sensed[0], 0.5, 0.01);
 	assert_near(20 * log10(rms(RATE / 5, RATE / 5) / rms(3 * RATE / 5, RATE / 5)), 30, 2);
 }
 

@@ -23,7 +23,7 @@ static struct history *create(const char *path)
 	return must_have(history_create(path, &err), &err);
 }
 
-/* Every value follows from `n`, so a lesson made of two saves would show. */
+/* Every value follows from `n`, so a tool history made of two saves would show. */
 static struct tool_history numbered_history(int n)
 {
 	struct tool_history tool_history = { .key = { 7, UINT64_MAX - 5, 42.5 * MM },
@@ -147,9 +147,9 @@ static void gives_each_move_its_outcome(void **state)
 	history_destroy(history);
 }
 
-static void keeps_a_lesson_for_one_file_and_overhang(void **state)
+static void keeps_a_tool_history_for_one_file_and_overhang(void **state)
 {
-	const char *path = scratch_path("lessons.db");
+	const char *path = scratch_path("tools.db");
 	struct history *history = create(path);
 	struct tool_history first = numbered_history(15), longer = numbered_history(2),
 			    edited = numbered_history(3);
@@ -370,7 +370,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(lists_episodes_by_tool_and_time),
 		cmocka_unit_test(gives_each_move_its_outcome),
-		cmocka_unit_test(keeps_a_lesson_for_one_file_and_overhang),
+		cmocka_unit_test(keeps_a_tool_history_for_one_file_and_overhang),
 		cmocka_unit_test(loses_one_call_at_most_to_a_kill),
 		cmocka_unit_test(recovers_from_a_full_disk),
 		cmocka_unit_test(recovers_from_a_missing_folder_and_a_deleted_file),

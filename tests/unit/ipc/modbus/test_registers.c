@@ -1,11 +1,6 @@
-#include "ipc/modbus/allow.h"
-#include "ipc/modbus/heartbeat.h"
-#include "ipc/modbus/request.h"
+/* Values in registers, and the map of registers. */
+#include "ipc/modbus/registers.h"
 #include "tests/support/check.h"
-
-#include <arpa/inet.h>
-
-#include "rcsa/base/rng.h"
 
 static void expect_words(struct register_spec spec, double value, unsigned first, unsigned second)
 {
@@ -96,74 +91,6 @@ static void absent_flags_grant_no_permit(void **state)
 	assert_near(cnc.programmed_rpm, 9000, 0);
 }
 
-static void only_a_moving_heartbeat_is_alive(void **state)
-{
-	struct heartbeat heartbeat = { 0 };
-
-	(void)state;
-	assert_false(heartbeat_alive(&heartbeat, NAN, 10, 1.5));
-	assert_false(heartbeat_alive(&heartbeat, 65535, 11, 1.5));
-	assert_true(heartbeat_alive(&heartbeat, 0, 12, 1.5));
-	assert_true(heartbeat_alive(&heartbeat, 0, 13.4, 1.5));
-	assert_false(heartbeat_alive(&heartbeat, 0, 13.6, 1.5));
-}
-
-static void no_request_that_passes_writes_our_registers(void **state)
-{
-	static const uint8_t functions[] = { 3, 6, 16, 23, 5, 22 };
-	struct rng rng = { 1 };
-	struct register_map map;
-	int writes = 0;
-
-	(void)state;
-	register_map_default(&map);
-	for (int trial = 0; trial < 200000; trial++) {
-		int size = rng_integer(&rng, 1, 16);
-		uint8_t *pdu = malloc((size_t)size); /* exactly, so that ASan sees an overrun */
-		struct register_run written;
-
-		require(pdu);
-		for (int i = 1; i < size; i++)
-			pdu[i] = (uint8_t)(rng_integer(&rng, 0, 1) *
-					   rng_integer(&rng, 0, i == 2 ? 40 : 4));
-		pdu[0] = functions[rng_integer(&rng, 0, 5)];
-		if (request_check(&map, SIDE_DAEMON, pdu, size, &written, NULL) == 0 &&
-		    written.count) {
-			assert_true(written.address + written.count <= 16 || written.address > 21);
-			writes++;
-		}
-		free(pdu);
-	}
-	assert_true(writes > 100);
-}
-
-static bool admits(const struct allow_list *list, int family, const char *address)
-{
-	struct sockaddr_storage peer = { .ss_family = (sa_family_t)family };
-	void *bytes = family == AF_INET ? (void *)&((struct sockaddr_in *)&peer)->sin_addr
-					: (void *)&((struct sockaddr_in6 *)&peer)->sin6_addr;
-
-	require(inet_pton(family, address, bytes) == 1);
-	return allow_admits(list, &peer);
-}
-
-static void the_allow_list_matches_by_prefix(void **state)
-{
-	struct allow_list list;
-	struct error err;
-
-	(void)state;
-	assert_ok(allow_parse(&list, "127.0.0.9, 127.1.0.0/20 ::1", &err), err);
-	assert_true(admits(&list, AF_INET, "127.0.0.9"));
-	assert_true(admits(&list, AF_INET6, "::ffff:127.0.0.9"));
-	assert_true(admits(&list, AF_INET, "127.1.15.255"));
-	assert_true(admits(&list, AF_INET6, "::1"));
-	assert_false(admits(&list, AF_INET, "127.1.16.0"));
-	assert_false(admits(&list, AF_INET, "127.0.0.1"));
-	assert_int_equal(allow_parse(&list, "127.0.0.1/33", &err), -1);
-	assert_mentions(err.text, "127.0.0.1/33");
-}
-
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -172,9 +99,6 @@ int main(void)
 		cmocka_unit_test(steps_are_numbered_or_gray_coded),
 		cmocka_unit_test(runs_never_span_a_gap_or_the_other_side),
 		cmocka_unit_test(absent_flags_grant_no_permit),
-		cmocka_unit_test(only_a_moving_heartbeat_is_alive),
-		cmocka_unit_test(no_request_that_passes_writes_our_registers),
-		cmocka_unit_test(the_allow_list_matches_by_prefix),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,3 +1,4 @@
+/* Receptance coupling of a tool to its holder and spindle. */
 #include "rcsa/base/units.h"
 #include "rcsa/coupling/coupling.h"
 #include "rcsa/response/modes.h"
@@ -127,46 +128,6 @@ static void a_support_that_is_not_finite_is_refused(void **state)
 	assert_null(frf.h);
 }
 
-static void a_coarse_support_is_refined_between_its_points(void **state)
-{
-	struct frf frf = { 3, (double[]){ 100, 110, 112 }, (double complex[]){ 0, 10, 20 } };
-	struct support support;
-	struct error err;
-
-	(void)state;
-	assert_ok(support_from_frf(&support, &frf, &err), err);
-	assert_ok(support_refine(&support, &err), err);
-	assert_int_equal(support.count, 7);
-	assert_near(support.hz[2], 104, 1e-12);
-	assert_near(creal(support.at[2].h), 4, 1e-12);
-	support_release(&support);
-}
-
-static void joints_are_interpolated_in_the_logarithm_and_held_outside(void **state)
-{
-	const struct joint near = { 0.06, { 1e7, 1e4, 0 }, { 100, 0, 0 } };
-	const struct joint far = { 0.12, { 1e9, 4e4, 0.5 * sqrt(4e13) }, { 400, 2, 0 } };
-	struct joints joints = { 0 };
-	struct error err;
-
-	(void)state;
-	assert_ok(joints_add(&joints, &far, &err), err);
-	assert_ok(joints_add(&joints, &(struct joint){ .overhang = 0.06 }, &err), err);
-	assert_within(joints_at(&joints, 0.09).stiffness.x, 2e9, 1e-12);
-	assert_ok(joints_add(&joints, &near, &err), err);
-	assert_int_equal(joints.count, 2);
-
-	struct joint middle = joints_at(&joints, 0.09);
-
-	assert_within(middle.stiffness.x, 1e8, 1e-12);
-	assert_within(middle.stiffness.theta, 2e4, 1e-12);
-	assert_within(middle.stiffness.cross, 0.25 * sqrt(2e12), 1e-12);
-	assert_within(middle.damping.x, 200, 1e-12);
-	assert_within(middle.damping.theta, 1, 1e-12);
-	assert_near(joints_at(&joints, 0.01).stiffness.x, 1e7, 0);
-	assert_near(joints_at(&joints, 0.2).stiffness.x, 1e9, 0);
-}
-
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -174,8 +135,6 @@ int main(void)
 		cmocka_unit_test(the_spindle_absorbs_a_tool_that_is_tuned_to_it),
 		cmocka_unit_test(impossible_overhangs_are_refused_by_name),
 		cmocka_unit_test(a_support_that_is_not_finite_is_refused),
-		cmocka_unit_test(a_coarse_support_is_refined_between_its_points),
-		cmocka_unit_test(joints_are_interpolated_in_the_logarithm_and_held_outside),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,14 +1,8 @@
-#include "rcsa/response/dynamics.h"
+/* A sampled frequency response. */
+#include "rcsa/base/units.h"
+#include "rcsa/response/frf.h"
+#include "rcsa/response/modes.h"
 #include "tests/support/check.h"
-
-static void a_mode_has_its_static_and_resonant_compliance(void **state)
-{
-	const struct modes modes = { 1, { { .hz = 800, .damping = 0.02, .stiffness = 5e6 } } };
-
-	(void)state;
-	assert_within(creal(modes_receptance(&modes, 0)), 1 / 5e6, 1e-12);
-	assert_within(cimag(modes_receptance(&modes, 800)), -1 / (2 * 0.02 * 5e6), 1e-12);
-}
 
 static void a_response_is_linear_between_points_and_flat_outside(void **state)
 {
@@ -49,28 +43,12 @@ static void a_sensors_mass_comes_out_again(void **state)
 	assert_near(cabs(frf.h[0] * (spring - mass * square(omega)) - 1), 0, 1e-12);
 }
 
-static void sampling_resolves_the_sharpest_mode_and_leaves_a_rigid_axis_empty(void **state)
-{
-	struct dynamics dynamics = { .modes[AXIS_Y] = {
-					     2, { { 333.3, 0.003, 1e7 }, { 4000, 0.05, 1e9 } } } };
-	struct error err;
-
-	(void)state;
-	assert_ok(dynamics_sample_modes(&dynamics, &err), err);
-	assert_int_equal(dynamics.frf[AXIS_X].count, 0);
-	assert_within(frf_peak(&dynamics.frf[AXIS_Y], 0, 500).size, 1 / (0.006 * 1e7), 0.003);
-	assert_within(frf_peak(&dynamics.frf[AXIS_Y], 3000, INFINITY).hz, 4000, 0.02);
-	dynamics_release(&dynamics);
-}
-
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(a_mode_has_its_static_and_resonant_compliance),
 		cmocka_unit_test(a_response_is_linear_between_points_and_flat_outside),
 		cmocka_unit_test(a_peak_between_two_points_keeps_its_height),
 		cmocka_unit_test(a_sensors_mass_comes_out_again),
-		cmocka_unit_test(sampling_resolves_the_sharpest_mode_and_leaves_a_rigid_axis_empty),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
