@@ -29,8 +29,8 @@ struct stand_in {
 	bool cutting, sound_lost;
 	double chatter_hz;
 	double stable_low_rpm, stable_high_rpm;
-	double decay_s; /* of chatter in the stable zone, by a factor of e; it is flagged down to 5
-			   % */
+	/* In the stable zone, chatter falls by a factor of e in this time. It is flagged to 5 %. */
+	double decay_s;
 	double level;
 	bool rotation_lost;
 	struct verdict verdict; /* faults and angle are the test's to set */
