@@ -82,7 +82,7 @@ static int start(struct card *card)
 		status = snd_pcm_start(card->pcm);
 	card->running = status >= 0;
 	card->gap = card->frames > 0;
-	card->warm_by = await_now() + START_SECONDS;
+	card->warm_by = monotonic_s() + START_SECONDS;
 	clock_fit_init(&card->clock, card_sample_rate(card));
 	return status;
 }
@@ -132,7 +132,7 @@ static bool observe(struct card *card)
 	}
 	seconds = (double)stamp.tv_sec + 1e-9 * (double)stamp.tv_nsec;
 	if (!card->format.timestamps || seconds == 0)
-		seconds = await_now();
+		seconds = monotonic_s();
 	lost = clock_fit_observe(&card->clock, card->frames + waiting, seconds);
 	return lost && card->format.timestamps;
 }
@@ -159,13 +159,13 @@ static void deliver(struct card *card, size_t frames, struct block *block)
 enum source_status card_read(struct card *card, struct deadline deadline, struct block *block,
 			     struct error *err)
 {
-	const double patience_s = deadline.at_s - await_now();
+	const double timeout_s = deadline.expires_s - monotonic_s();
 	bool forgiven = false;
 
 	while (!await_is_cancelled(deadline)) {
 		/* Time in which this thread did not run says nothing of the card: look once more.
 		 */
-		bool last_look = await_now() >= deadline.at_s;
+		bool last_look = monotonic_s() >= deadline.expires_s;
 		snd_pcm_sframes_t frames = capture(card, deadline);
 
 		if (card->tach && gpio_tach_drain(card->tach, err))
@@ -185,9 +185,9 @@ enum source_status card_read(struct card *card, struct deadline deadline, struct
 		/* An overrun is the reader's delay, so the wait for sound begins again. */
 		if (frames == -EPIPE && !forgiven) {
 			forgiven = true;
-			deadline.at_s = await_now() + patience_s;
+			deadline.expires_s = monotonic_s() + timeout_s;
 		} else if (last_look) {
-			card->running &= await_now() < card->warm_by;
+			card->running &= monotonic_s() < card->warm_by;
 			return SOURCE_STALLED;
 		}
 	}

@@ -115,7 +115,7 @@ static enum source_status read_recording(struct recording *recording, struct dea
 
 enum source_status source_read(struct source *source, struct block *block, struct error *err)
 {
-	struct deadline deadline = { source->cancel_fd, await_now() + source->stall_seconds };
+	struct deadline deadline = { source->cancel_fd, monotonic_s() + source->stall_seconds };
 	enum source_status status;
 
 	if (source->recording)

@@ -256,7 +256,7 @@ enum source_status stream_read(struct stream *stream, struct deadline deadline, 
 
 	/* Bytes in hand may make a block already. */
 	if (stream->part != PART_SAMPLES || stream->filled >= pcm_frame_bytes(&stream->format))
-		wait.at_s = 0;
+		wait.expires_s = 0;
 	while (await(&(struct pollfd){ .fd = stream->fd, .events = POLLIN }, 1, wait) !=
 	       AWAIT_CANCELLED) {
 		ssize_t count = fill(stream);
@@ -278,7 +278,7 @@ enum source_status stream_read(struct stream *stream, struct deadline deadline, 
 		/* This also finds a FIFO that was removed and made again. */
 		if (count == 0 && reopen(stream, err))
 			return SOURCE_LOST;
-		if (await_now() >= deadline.at_s)
+		if (monotonic_s() >= deadline.expires_s)
 			return SOURCE_STALLED;
 		wait = deadline;
 	}

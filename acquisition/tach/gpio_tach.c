@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #include "acquisition/tach/gpio_chips.h"
 #include "ipc/os/await.h"
@@ -67,12 +66,7 @@ int gpio_tach_fd(const struct gpio_tach *tach)
 /* Before Linux 5.7, edges bear the time of day. */
 static double monotonic(double seconds, double now)
 {
-	struct timespec day;
-
-	if (seconds < now + FUTURE_SECONDS)
-		return seconds;
-	clock_gettime(CLOCK_REALTIME, &day);
-	return seconds - ((double)day.tv_sec + 1e-9 * (double)day.tv_nsec) + await_now();
+	return seconds < now + FUTURE_SECONDS ? seconds : seconds - calendar_s() + monotonic_s();
 }
 
 static void drop_oldest(struct gpio_tach *tach)
@@ -84,7 +78,7 @@ static void drop_oldest(struct gpio_tach *tach)
 int gpio_tach_drain(struct gpio_tach *tach, struct error *err)
 {
 	struct pollfd readable = { .fd = gpio_tach_fd(tach), .events = POLLIN };
-	const double now = await_now();
+	const double now = monotonic_s();
 	int count = GPIO_READ_MAX;
 
 	for (int reads = 0;

@@ -10,6 +10,7 @@
 #include "config/tool/tool_library.h"
 #include "config/tool/tool_parts.h"
 #include "daemon/chatterctl/command.h"
+#include "ipc/os/folder.h"
 
 struct start {
 	const char *device;
@@ -128,18 +129,12 @@ static int write_new(const char *path, void (*print)(const struct start *, FILE 
 	return -1;
 }
 
-static int make_folder(const char *path, struct error *err)
-{
-	return mkdir(path, ACCESSPERMS) && errno != EEXIST
-		       ? fail(err, "cannot make %s: %s", path, strerror(errno))
-		       : 0;
-}
-
 /* A second file with a tool's number would disable both. Returns whether it wrote one, or -1. */
 static int add_tool(const struct start *start, struct error *err)
 {
-	struct tool_library *library =
-		make_folder(start->tools, err) ? NULL : tool_library_read(start->tools, err);
+	struct tool_library *library = folder_make_one(start->tools, ACCESSPERMS, err)
+					       ? NULL
+					       : tool_library_read(start->tools, err);
 
 	if (!library)
 		return -1;
@@ -162,7 +157,7 @@ static int name_files(struct start *start, const char *folder, struct error *err
 	    snprintf(start->tool_file, PATH_MAX, "%s/t%d.ini", start->tools, start->tool) >=
 		    PATH_MAX)
 		return fail(err, "the folder's name is too long");
-	return *folder ? make_folder(folder, err) : 0;
+	return *folder ? folder_make_one(folder, ACCESSPERMS, err) : 0;
 }
 
 static bool is_device_name(const char *name)

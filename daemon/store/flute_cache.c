@@ -12,9 +12,10 @@
 #include <unistd.h>
 
 #include "config/text/text.h"
+#include "ipc/os/folder.h"
+#include "ipc/os/replace_file.h"
 #include "rcsa/base/hash.h"
 
-#define FOLDER_MODE 0750
 #define KEY_DIGITS 16
 #define SUFFIX ".flutes"
 /* Spells "chflutes" where the bytes run low to high, and so tells that order too. */
@@ -93,8 +94,8 @@ static void make_room(const char *state)
 	char path[PATH_MAX];
 
 	snprintf(path, sizeof(path), "%s/flutes", state);
-	mkdir(state, FOLDER_MODE);
-	mkdir(path, FOLDER_MODE);
+	folder_make_one(state, STATE_FOLDER_MODE, NULL);
+	folder_make_one(path, STATE_FOLDER_MODE, NULL);
 
 	DIR *folder = opendir(path);
 
@@ -103,17 +104,6 @@ static void make_room(const char *state)
 	while (remove_oldest(folder))
 		continue;
 	closedir(folder);
-}
-
-/* Closes `fd`. Returns 0 or an errno. */
-static int write_record(int fd, const struct record *record)
-{
-	ssize_t written = write(fd, record, sizeof(*record));
-	int cause = written < 0 ? errno : written < (ssize_t)sizeof(*record) ? ENOSPC : 0;
-
-	if (!cause && fsync(fd))
-		cause = errno;
-	return close(fd) && !cause ? errno : cause;
 }
 
 int flute_cache_save(const char *state, uint64_t key, const struct flutes *flutes,
@@ -125,12 +115,7 @@ int flute_cache_save(const char *state, uint64_t key, const struct flutes *flute
 	if (!name_file(path, state, key, "") || !name_file(draft, state, key, ".XXXXXX"))
 		return fail(err, "the path %s is too long", state);
 	make_room(state);
-
-	int fd = mkostemp(draft, O_CLOEXEC), cause = fd < 0 ? errno : write_record(fd, &record);
-
-	if (!cause && rename(draft, path))
-		cause = errno;
-	if (cause && fd >= 0)
-		unlink(draft);
-	return cause ? fail(err, "cannot write %s: %s", path, strerror(cause)) : 0;
+	if (replace_file(path, draft, S_IRUSR | S_IWUSR, &record, sizeof(record)))
+		return fail(err, "cannot write %s: %s", path, strerror(errno));
+	return 0;
 }

@@ -6,11 +6,13 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "ipc/os/clock.h"
+
 #define AWAIT_FDS_MAX 16
 
 struct deadline {
-	int cancel_fd; /* -1 for none */
-	double at_s;   /* as await_now() */
+	int cancel_fd;    /* The wait ends when this becomes readable; -1 for none. */
+	double expires_s; /* The wait ends when monotonic_s() reaches this. */
 };
 
 enum await_result {
@@ -18,9 +20,6 @@ enum await_result {
 	AWAIT_TIMED_OUT,
 	AWAIT_CANCELLED,
 };
-
-/* Seconds on CLOCK_MONOTONIC, the clock of sound cards and GPIO events. */
-double await_now(void);
 
 /* Polls up to AWAIT_FDS_MAX descriptors. Past the deadline it still looks once. */
 enum await_result await(struct pollfd *fds, size_t count, struct deadline deadline);

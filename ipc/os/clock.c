@@ -4,6 +4,9 @@
 #include <math.h>
 #include <time.h>
 
+/* A longer wait is taken in parts, so that any deadline fits a timespec. */
+#define POLL_SECONDS_MAX 3600.0
+
 static double read_clock(clockid_t clock)
 {
 	struct timespec now;
@@ -24,14 +27,17 @@ double calendar_s(void)
 
 int poll_until(struct pollfd *fds, nfds_t count, double deadline_s)
 {
+	double wait_s;
 	int ready;
 
 	do {
-		double whole, part = modf(fmax(deadline_s - monotonic_s(), 0), &whole);
+		wait_s = fmin(fmax(deadline_s - monotonic_s(), 0), POLL_SECONDS_MAX);
+
+		double whole, part = modf(wait_s, &whole);
 		struct timespec wait = { (time_t)whole, (long)(part * 1e9) };
 
 		ready = ppoll(fds, count, &wait, NULL);
-	} while (ready < 0 && errno == EINTR);
+	} while (ready < 0 ? errno == EINTR : ready == 0 && wait_s == POLL_SECONDS_MAX);
 	return ready;
 }
 

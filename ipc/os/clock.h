@@ -5,12 +5,13 @@
 #include <poll.h>
 #include <stdbool.h>
 
+/* Seconds on CLOCK_MONOTONIC, the clock of sound cards and GPIO events. */
 double monotonic_s(void);
 
-/* Since 1970. It can jump, so it only dates things. */
+/* Seconds since 1970. This clock can jump, so use it only for dates. */
 double calendar_s(void);
 
-/* poll() until monotonic_s() reaches `deadline_s`. Returns how many are ready. */
+/* Polls until monotonic_s() reaches `deadline_s`, at least once. Returns how many are ready. */
 int poll_until(struct pollfd *fds, nfds_t count, double deadline_s);
 
 /* Whether `fd` became readable before the deadline. With a negative `fd` it only sleeps. */

@@ -1,10 +1,18 @@
-/* Folders of the daemon's state. */
+/* Making folders. */
 #ifndef IPC_OS_FOLDER_H
 #define IPC_OS_FOLDER_H
 
+#include <sys/types.h>
+
 #include "rcsa/base/error.h"
 
-/* Makes the folder, and those above it, for the daemon's user and group. It may exist. */
+/* The daemon's state is for its own user and group. */
+#define STATE_FOLDER_MODE 0750
+
+/* Makes one folder, whose parent must exist. The folder may exist too. */
+int folder_make_one(const char *folder, mode_t mode, struct error *err);
+
+/* Makes the folder, and those above it, with STATE_FOLDER_MODE. It may exist. */
 int folder_make(const char *folder, struct error *err);
 
 #endif

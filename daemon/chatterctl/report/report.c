@@ -1,7 +1,6 @@
 #include "daemon/chatterctl/report/report.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <libgen.h>
 #include <limits.h>
 #include <signal.h>
@@ -11,6 +10,8 @@
 #include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#include "ipc/os/replace_file.h"
 
 #define DRAFT_NAME "/.report-XXXXXX"
 
@@ -83,40 +84,13 @@ int report_check(const struct args *args, struct error *err)
 	return find_target(path, &target, err);
 }
 
-static int write_all(int fd, const char *bytes, size_t size)
-{
-	while (size) {
-		ssize_t written = write(fd, bytes, size);
-
-		if (written < 0)
-			return -1;
-		bytes += written;
-		size -= (size_t)written;
-	}
-	return fsync(fd);
-}
-
 /* Leaves the cause of a failure in errno. */
 static int replace(const struct target *target, const char *bytes, size_t size)
 {
 	char draft[PATH_MAX + sizeof(DRAFT_NAME)];
 
 	snprintf(draft, sizeof(draft), "%s" DRAFT_NAME, target->folder);
-
-	int fd = mkostemp(draft, O_CLOEXEC);
-
-	if (fd < 0)
-		return -1;
-	fchmod(fd, target->mode); /* a memory stick has no modes, and may refuse */
-
-	int status = write_all(fd, bytes, size) || rename(draft, target->path) ? -1 : 0;
-	int cause = errno;
-
-	close(fd);
-	if (status)
-		unlink(draft);
-	errno = cause;
-	return status;
+	return replace_file(target->path, draft, target->mode, bytes, size);
 }
 
 int report_save(const char *path, const char *bytes, size_t size, struct error *err)

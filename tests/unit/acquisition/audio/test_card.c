@@ -305,7 +305,7 @@ static void gpio_edges_land_on_their_frames_despite_drift(void **state)
 
 	(void)state;
 	driver.has_clock = true;
-	driver.origin = await_now();
+	driver.origin = monotonic_s();
 	open_card(SND_PCM_FORMAT_S16_LE, (struct source_config){ .device = "null",
 								 .tach = TACH_GPIO,
 								 .gpio_chip = "/chip" });
