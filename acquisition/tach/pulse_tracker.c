@@ -3,20 +3,17 @@
 #include <math.h>
 #include <string.h>
 
+#include "rcsa/base/spindle_speeds.h"
 #include "rcsa/base/units.h"
-
-/* The range of 300 to 60000 rpm, with room for an override. */
-#define RPM_MIN 180.0
-#define RPM_MAX 80000.0
 
 #define ECHO_SHARE 0.2 /* of the interval before; an edge this soon after another is its echo */
 #define EVIDENCE 9.5   /* for a lock: two exact predictions, or more that are less so */
 #define EVIDENCE_STATED 4.5  /* at the stated speed: one exact prediction */
 #define EVIDENCE_STRONG 35.0 /* to replace a lock, or to pass over edges that come every time */
 #define STRIDE_MAX 3         /* edges for each pulse: itself and two late echoes */
-#define SAME_SPEED 0.06      /* relative; twice what a stated speed may be off */
-#define OTHER_SPEED 0.2      /* relative; counting one pulse in three wrongly is further off */
-#define DOUBT_PULSES 4       /* a wrong lock meets a stray or a missing edge at least this often */
+#define STATED_SPEED_TOLERANCE 0.06 /* relative; twice what a stated speed may be off */
+#define OTHER_SPEED 0.2 /* relative; counting one pulse in three wrongly is further off */
+#define DOUBT_PULSES 4  /* a wrong lock meets a stray or a missing edge at least this often */
 
 /* How far from its prediction a pulse may be, as a share of the interval. */
 #define IN_PLACE 0.005      /* nearer than this, an edge needs no other to confirm it */
@@ -60,12 +57,13 @@ void pulse_tracker_expect(struct pulse_tracker *tracker, double rpm)
 
 static bool is_stated(const struct pulse_tracker *tracker, double period)
 {
-	return fabs(period - tracker->stated_period) < SAME_SPEED * tracker->stated_period;
+	return fabs(period - tracker->stated_period) <
+	       STATED_SPEED_TOLERANCE * tracker->stated_period;
 }
 
 static bool is_possible(const struct pulse_tracker *tracker, double period)
 {
-	return period > invert(tracker, RPM_MAX) && period < invert(tracker, RPM_MIN);
+	return period > invert(tracker, MEASURED_RPM_MAX) && period < invert(tracker, TACH_RPM_MIN);
 }
 
 static bool is_locked(const struct pulse_tracker *tracker)
@@ -269,7 +267,7 @@ static bool is_echo(const struct pulse_tracker *tracker, double frame)
 	double last = pulse_train_at(heard, 0), before = last - pulse_train_at(heard, 1);
 
 	/* A stop says nothing of the interval to come. */
-	if (heard->count < 2 || before > invert(tracker, RPM_MIN))
+	if (heard->count < 2 || before > invert(tracker, TACH_RPM_MIN))
 		return false;
 	return frame - last < ECHO_SHARE * before;
 }

@@ -7,7 +7,7 @@
 #define ACQUISITION_TACH_REVOLUTION_QUEUE_H
 
 #include "acquisition/tach/pulse_train.h"
-#include "acquisition/tach/revolution.h"
+#include "rcsa/base/revolution.h"
 
 #define REVOLUTION_QUEUE_LENGTH 128 /* more than a new lock and one block bring */
 

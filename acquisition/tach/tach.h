@@ -7,8 +7,8 @@
 
 #include "acquisition/block.h"
 #include "acquisition/tach/pulse_train.h" /* PULSES_PER_REV_MAX */
-#include "acquisition/tach/revolution.h"
 #include "rcsa/base/error.h"
+#include "rcsa/base/revolution.h"
 
 /* "either", "rising" and "falling", by polarity, and then NULL. */
 extern const char *const tach_polarity_names[];

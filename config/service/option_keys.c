@@ -46,7 +46,7 @@ static const struct key tach_keys[] = {
 	  .high = PULSES_PER_REV_MAX, .help = "pulses in one revolution" },
 	{ "polarity", KEY_CHOICE, SENSOR(polarity), .preset = "either",
 	  .choices = tach_polarity_names, .help = "the edge to time" },
-	{ "rpm", KEY_NUMBER, SENSOR(rpm), .low = STATED_RPM_MIN, .high = STATED_RPM_MAX,
+	{ "rpm", KEY_NUMBER, SENSOR(rpm), .low = SPINDLE_RPM_MIN, .high = SPINDLE_RPM_MAX,
 	  .help = "the speed, within 3 %, while no CNC states one" },
 	{ 0 },
 };

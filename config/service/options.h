@@ -9,11 +9,9 @@
 #include "config/service/control_config.h"
 #include "config/service/detector_config.h"
 #include "ipc/modbus/bus.h"
+#include "rcsa/base/spindle_speeds.h"
 
 #define OPTIONS_DEFAULT_PATH "/etc/chatterd/chatterd.ini"
-
-#define STATED_RPM_MIN 300
-#define STATED_RPM_MAX 60000
 
 /* [audio], [tach] and [detect]. */
 struct sensor_options {

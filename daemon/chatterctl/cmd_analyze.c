@@ -12,9 +12,7 @@
 #include "daemon/chatterctl/report/analyze_page.h"
 #include "daemon/control/select/advice.h"
 #include "daemon/model/tool_model.h"
-
-#define RPM_MIN 300
-#define RPM_MAX 60000
+#include "rcsa/base/spindle_speeds.h"
 
 static int read_request(const struct args *args, struct analysis_request *request,
 			struct error *err)
@@ -26,7 +24,7 @@ static int read_request(const struct args *args, struct analysis_request *reques
 	};
 	if (args_integer(args, "mic-channel", 1, PCM_CHANNELS_MAX, &request->mic_channel, err) ||
 	    args_integer(args, "tach-channel", 1, PCM_CHANNELS_MAX, &request->tach_channel, err) ||
-	    args_number(args, "rpm", RPM_MIN, RPM_MAX, &request->hint.rpm, err) ||
+	    args_number(args, "rpm", SPINDLE_RPM_MIN, SPINDLE_RPM_MAX, &request->hint.rpm, err) ||
 	    args_integer(args, "teeth", 1, TEETH_MAX, &request->hint.teeth, err) ||
 	    args_integer(args, "pulses-per-rev", 1, PULSES_PER_REV_MAX, &request->pulses_per_rev,
 			 err) ||

@@ -114,7 +114,7 @@ static int run(const struct args *args, struct error *err)
 	struct options options;
 
 	if (args_number(args, "seconds", SECONDS_MIN, SECONDS_MAX, &request.seconds, err) ||
-	    args_number(args, "rpm", STATED_RPM_MIN, STATED_RPM_MAX, &request.rpm, err))
+	    args_number(args, "rpm", SPINDLE_RPM_MIN, SPINDLE_RPM_MAX, &request.rpm, err))
 		return COMMAND_MISUSED;
 	if (request.config && request.device)
 		return misuse(err, "give --config or --device, not both");

@@ -171,7 +171,7 @@ static bool is_device_name(const char *name)
 
 static int read_flags(struct start *start, const struct args *args, struct error *err)
 {
-	if (args_number(args, "rpm", STATED_RPM_MIN, STATED_RPM_MAX, &start->rpm, err) ||
+	if (args_number(args, "rpm", SPINDLE_RPM_MIN, SPINDLE_RPM_MAX, &start->rpm, err) ||
 	    args_integer(args, "number", 1, UINT16_MAX, &start->tool, err) ||
 	    args_integer(args, "teeth", 1, TEETH_MAX, &start->teeth, err) ||
 	    args_length(args, "diameter", 0.01 * MM, LENGTH_MM_MAX * MM, &start->diameter, err))

@@ -14,7 +14,7 @@ static int run(const struct args *args, struct error *err)
 	struct surface surface = { .config = &setup.config };
 	int threads = EVERY_CORE, result;
 
-	if (args_range(args, "rpm", MILL_RPM_MIN, MILL_RPM_MAX, &surface.rpm, err) ||
+	if (args_range(args, "rpm", SPINDLE_RPM_MIN, SPINDLE_RPM_MAX, &surface.rpm, err) ||
 	    args_length_range(args, "depth", 0, MILL_SETUP_DEPTH_MAX, &surface.depth, err) ||
 	    args_integer(args, "threads", 1, 1024, &threads, err))
 		return COMMAND_MISUSED;

@@ -15,7 +15,7 @@
 struct ramp_file {
 	double sample_rate;
 	float *signal;
-	struct ramp_turn *turn;
+	struct revolution *turn;
 	size_t frames, frames_room, turns, turns_room;
 };
 
@@ -45,15 +45,14 @@ static int add_turns(struct ramp_file *file, struct tach *tach, struct error *er
 	while (tach_next(tach, &revolution)) {
 		if (file->turns == file->turns_room) {
 			size_t room = 2 * file->turns_room + 1;
-			struct ramp_turn *turn = reallocarray(file->turn, room, sizeof(*turn));
+			struct revolution *turn = reallocarray(file->turn, room, sizeof(*turn));
 
 			if (!turn)
 				return fail_memory(err);
 			file->turn = turn;
 			file->turns_room = room;
 		}
-		file->turn[file->turns++] = (struct ramp_turn){ revolution.start, revolution.length,
-								revolution.slipped };
+		file->turn[file->turns++] = revolution;
 	}
 	return 0;
 }

@@ -125,7 +125,7 @@ static void tell_depth(const struct virtual_cnc *cnc, double rpm, double depth)
 
 static double target_rpm(const struct virtual_cnc *cnc)
 {
-	return fmin(cnc->programmed_rpm * cnc->applied.spindle_percent / 100, MILL_RPM_MAX);
+	return fmin(cnc->programmed_rpm * cnc->applied.spindle_percent / 100, SPINDLE_RPM_MAX);
 }
 
 static void follow_program(struct virtual_cnc *cnc)

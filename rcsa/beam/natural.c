@@ -3,6 +3,7 @@
 #include <assert.h>
 #include <math.h>
 
+#include "rcsa/base/bisect.h"
 #include "rcsa/base/units.h"
 #include "rcsa/beam/section.h"
 
@@ -35,20 +36,27 @@ static double rod_phase(const struct section *sections, size_t count, enum motio
 	return phase;
 }
 
+struct rod_search {
+	const struct section *sections;
+	size_t count;
+	enum motion motion;
+	int order;
+};
+
+static bool is_below_rod_mode(const void *context, double hz)
+{
+	const struct rod_search *search = context;
+
+	return rod_phase(search->sections, search->count, search->motion, hz) < search->order * PI;
+}
+
 /* The rod's mode of that order, from 1; or BEAM_HZ_MAX if it lies beyond. */
 static double rod_mode(const struct section *sections, size_t count, enum motion motion, int order)
 {
-	double low = 0, high = BEAM_HZ_MAX;
+	const struct rod_search search = { sections, count, motion, order };
 
-	for (int i = 0; i < BISECTIONS; i++) {
-		double middle = (low + high) / 2;
-
-		if (rod_phase(sections, count, motion, middle) < order * PI)
-			low = middle;
-		else
-			high = middle;
-	}
-	return high;
+	return bisect((struct bracket){ 0, BEAM_HZ_MAX }, BISECTIONS, is_below_rod_mode, &search)
+		.high;
 }
 
 /*
@@ -60,6 +68,19 @@ static double direct_sum(const struct beam *beam, double length, double hz)
 	struct ends ends = beam_ends(beam, hz);
 
 	return creal(ends.base.h + ends.tip.h + square(length / 10) * (ends.base.p + ends.tip.p));
+}
+
+struct pole_search {
+	const struct beam *beam;
+	double length;
+	double sum_below; /* This is direct_sum() at a frequency just below the pole. */
+};
+
+static bool is_below_pole(const void *context, double hz)
+{
+	const struct pole_search *search = context;
+
+	return direct_sum(search->beam, search->length, hz) >= search->sum_below;
 }
 
 /* The first bending mode above `low`, or BEAM_HZ_MAX. */
@@ -79,16 +100,11 @@ static double bending_mode(const struct beam *beam, double length, double low)
 		low = high;
 		at_low = at_high;
 	}
-	/* Half the bisections: the result must stay clear of the pole, to start the next search. */
-	for (int i = 0; i < BISECTIONS / 2; i++) {
-		double middle = (low + high) / 2;
 
-		if (direct_sum(beam, length, middle) >= at_low)
-			low = middle;
-		else
-			high = middle;
-	}
-	return high;
+	const struct pole_search search = { beam, length, at_low };
+
+	/* Half the bisections: the result must stay clear of the pole, to start the next search. */
+	return bisect((struct bracket){ low, high }, BISECTIONS / 2, is_below_pole, &search).high;
 }
 
 int natural_modes(const struct cutter *cutter, enum beam_theory theory, struct natural_mode *modes,

@@ -85,7 +85,7 @@ static void spread(struct orders *orders, size_t index, const struct moments *su
 /* Within a turn the angle is a parabola in time, bent as the neighbouring turns say. */
 static void add_turn(struct orders *orders, const struct ramp *ramp, size_t turn)
 {
-	const struct ramp_turn *at = &ramp->turn[turn];
+	const struct revolution *at = &ramp->turn[turn];
 	size_t before = turn ? turn - 1 : turn, after = turn + 1 < ramp->turns ? turn + 1 : turn;
 	double bend = (ramp->turn[after].length - ramp->turn[before].length) /
 		      (2 * (double)(after - before) * at->length);

@@ -40,7 +40,7 @@ static bool is_gentle(const struct ramp *ramp, size_t turn)
 
 static bool is_heard(const struct ramp *ramp, size_t turn)
 {
-	const struct ramp_turn *at = &ramp->turn[turn];
+	const struct revolution *at = &ramp->turn[turn];
 
 	return at->start >= 0 && at->start + at->length <= (double)ramp->frames;
 }

@@ -6,18 +6,13 @@
 #include <stddef.h>
 
 #include "rcsa/base/error.h"
-
-/* One revolution, in frames of the signal. */
-struct ramp_turn {
-	double start, length;
-	bool slipped; /* it does not follow on from the one before */
-};
+#include "rcsa/base/revolution.h"
 
 struct ramp {
 	const float *signal;
 	size_t frames;
 	double sample_rate; /* Hz */
-	const struct ramp_turn *turn;
+	const struct revolution *turn;
 	size_t turns;
 };
 

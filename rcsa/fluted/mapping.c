@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "rcsa/base/bisect.h"
 #include "rcsa/base/units.h"
 #include "rcsa/fluted/sector.h"
 #include "rcsa/fluted/tchebychev.h"
@@ -209,9 +210,23 @@ static double spokes_apart(const struct mapping *mapping, double complex from, d
 	return remainder(carg(to) - carg(from) - mapping->swirl * (cabs(to) - cabs(from)), TWO_PI);
 }
 
+struct edge_search {
+	const struct mapping *mapping;
+	int panel;
+	double complex point;
+};
+
+static bool is_before_point(const void *context, double along)
+{
+	const struct edge_search *search = context;
+	double complex edge = mapping_edge(search->mapping, search->panel, along);
+
+	return spokes_apart(search->mapping, edge, search->point) > 0;
+}
+
 void mapping_locate(const struct mapping *mapping, double complex point, int *panel, double *along)
 {
-	double nearest = INFINITY, low = -1, high = 1;
+	double nearest = INFINITY;
 
 	*panel = 0;
 	for (int i = 0; i < mapping->symmetry * mapping->panels; i++) {
@@ -222,11 +237,8 @@ void mapping_locate(const struct mapping *mapping, double complex point, int *pa
 			*panel = i;
 		}
 	}
-	for (int i = 0; i < BISECTIONS; i++) {
-		double middle = (low + high) / 2;
-		double past = spokes_apart(mapping, mapping_edge(mapping, *panel, middle), point);
 
-		*(past > 0 ? &low : &high) = middle;
-	}
-	*along = low;
+	const struct edge_search search = { mapping, *panel, point };
+
+	*along = bisect((struct bracket){ -1, 1 }, BISECTIONS, is_before_point, &search).low;
 }

@@ -4,6 +4,8 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
+#include "rcsa/base/bisect.h"
+#include "rcsa/base/modulus.h"
 #include "rcsa/base/units.h"
 
 /* Sectors are alike if no point of one is farther than this share of the radius from the next. */
@@ -26,16 +28,10 @@ static double complex vertex(const struct path *path, size_t index)
 
 static double complex path_at(const struct path *path, double distance)
 {
-	size_t low = 0, high = path->outline->count;
-
 	distance -= path->length * floor(distance / path->length);
-	while (high - low > 1) {
-		size_t middle = (low + high) / 2;
 
-		*(path->distance[middle] <= distance ? &low : &high) = middle;
-	}
-
-	double complex side = vertex(path, high) - vertex(path, low);
+	size_t low = bisect_sorted(path->distance, path->outline->count, distance);
+	double complex side = vertex(path, low + 1) - vertex(path, low);
 
 	return vertex(path, low) + side / cabs(side) * (distance - path->distance[low]);
 }
@@ -49,7 +45,7 @@ static double path_nearest(const struct path *path, double complex point)
 		double complex from = vertex(path, i), to = vertex(path, i + 1);
 		double share = segment_nearest(from, to, point);
 		double complex gap = from + share * (to - from) - point;
-		double squared = square(creal(gap)) + square(cimag(gap));
+		double squared = squared_modulus(gap);
 
 		if (squared < least) {
 			least = squared;

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "rcsa/base/modulus.h"
 #include "rcsa/base/rng.h"
 #include "rcsa/lobes/hessenberg.h"
 
@@ -130,7 +131,7 @@ static void insert_by_size(struct multipliers *spectrum, double complex value)
 {
 	size_t at = spectrum->count++;
 
-	for (; at && size_squared(spectrum->value[at - 1]) < size_squared(value); at--)
+	for (; at && squared_modulus(spectrum->value[at - 1]) < squared_modulus(value); at--)
 		spectrum->value[at] = spectrum->value[at - 1];
 	spectrum->value[at] = value;
 }
@@ -167,7 +168,7 @@ static double find_weights(struct arnoldi *arnoldi, double complex value)
 		for (size_t j = row; j < steps; j++)
 			sum -= arnoldi->hessenberg[j][row] * weights[j];
 		weights[row - 1] = sum / arnoldi->hessenberg[row - 1][row];
-		total += size_squared(weights[row - 1]);
+		total += squared_modulus(weights[row - 1]);
 		if (total > 0x1p200) { /* well before an overflow */
 			for (size_t j = row - 1; j < steps; j++)
 				weights[j] *= 0x1p-100;
@@ -180,11 +181,11 @@ static double find_weights(struct arnoldi *arnoldi, double complex value)
 static bool has_converged(struct arnoldi *arnoldi, double slack, double sensitivity)
 {
 	const struct multipliers *spectrum = &arnoldi->spectrum;
-	double largest = sqrt(size_squared(spectrum->value[0]));
+	double largest = sqrt(squared_modulus(spectrum->value[0]));
 	double tolerance = fmax(TOLERANCE * largest, slack * fabs(1 - largest)) / sensitivity;
 
 	for (size_t i = 0; i < spectrum->count; i++) {
-		double size = sqrt(size_squared(spectrum->value[i]));
+		double size = sqrt(squared_modulus(spectrum->value[i]));
 
 		if (size < largest / 2)
 			break;

@@ -9,7 +9,7 @@
 #include <stddef.h>
 
 #include "rcsa/base/error.h"
-#include "rcsa/lobes/numbers.h"
+#include "rcsa/lobes/pair.h"
 
 /* The most steps taken. It leaves room for every mode's pair of multipliers, and bounds the time.
  */

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "rcsa/base/modulus.h"
+
 /* The least and the greatest step up, as ratios of depth. */
 #define STEP_MIN 1.12
 #define STEP_MAX 3.0
@@ -46,7 +48,7 @@ struct curve {
 
 static double size_of(double complex z)
 {
-	return sqrt(size_squared(z));
+	return sqrt(squared_modulus(z));
 }
 
 void depth_search_start(struct depth_search *search, double ceiling, double ripple)
@@ -86,7 +88,7 @@ static double complex nearest(const struct depth_trial *trial, double complex va
 	double least = INFINITY;
 
 	for (size_t i = 0; i < trial->count; i++) {
-		double distance = size_squared(trial->value[i] - value);
+		double distance = squared_modulus(trial->value[i] - value);
 
 		if (distance < least) {
 			least = distance;

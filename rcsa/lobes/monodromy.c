@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "rcsa/base/modulus.h"
 #include "rcsa/lobes/resolution.h"
 
 /* Nodes in an element, which spans one vibration at most. A limit is then within 0.4 %. */
@@ -414,7 +415,7 @@ double monodromy_frequency(struct monodromy *monodromy, const struct arnoldi *ar
 			}
 		}
 		for (int axis = 0; axis < AXES; axis++)
-			power += size_squared(receptance(monodromy, axis, s) * force[axis]);
+			power += squared_modulus(receptance(monodromy, axis, s) * force[axis]);
 		if (power > strongest) {
 			strongest = power;
 			hz = fabs(cimag(s)) / TWO_PI;

@@ -3,7 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "rcsa/lobes/numbers.h"
+#include "rcsa/base/modulus.h"
+#include "rcsa/base/units.h"
 
 #define BRANCHES 2
 
@@ -43,8 +44,8 @@ struct locus {
 static bool is_measured(const struct frf *frf, const struct modes *modes)
 {
 	for (size_t i = 0; i < frf->count; i += 1 + frf->count / 8)
-		if (size_squared(frf->h[i] - modes_receptance(modes, frf->hz[i])) >
-		    1e-18 * size_squared(frf->h[i]))
+		if (squared_modulus(frf->h[i] - modes_receptance(modes, frf->hz[i])) >
+		    1e-18 * squared_modulus(frf->h[i]))
 			return true;
 	return frf->count && !modes->count;
 }
@@ -102,10 +103,10 @@ static struct point point_after(const struct locus *locus, const struct point *l
 
 static bool moves_far(const struct point *from, const struct point *to)
 {
-	double size = size_squared(from->value[0]) + size_squared(from->value[1]);
+	double size = squared_modulus(from->value[0]) + squared_modulus(from->value[1]);
 
-	return size_squared(to->value[0] - from->value[0]) > square(MOVE_MAX) * size ||
-	       size_squared(to->value[1] - from->value[1]) > square(MOVE_MAX) * size;
+	return squared_modulus(to->value[0] - from->value[0]) > square(MOVE_MAX) * size ||
+	       squared_modulus(to->value[1] - from->value[1]) > square(MOVE_MAX) * size;
 }
 
 static double next_measured(const struct frf *frf, double hz)

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "rcsa/base/modulus.h"
 #include "rcsa/base/units.h"
 
 /* Room for POLES_MAX pairs of roots, and as many again as noise usually takes. */

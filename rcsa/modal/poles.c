@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "rcsa/base/modulus.h"
 #include "rcsa/base/units.h"
 #include "rcsa/modal/lscf.h"
 #include "rcsa/modal/solver.h"

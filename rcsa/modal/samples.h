@@ -46,9 +46,4 @@ static inline double modal_top_hz(const struct modal_samples *samples)
 	return samples->bin[samples->count - 1].hz;
 }
 
-static inline double squared_modulus(double complex z)
-{
-	return creal(z) * creal(z) + cimag(z) * cimag(z);
-}
-
 #endif

@@ -2,20 +2,14 @@
 
 #include <math.h>
 
+#include "rcsa/base/round_step.h"
+
 /* Modes are sampled up to this multiple of the highest, and at least over a hammer's usual band. */
 #define BAND_RATIO 3.0
 #define BAND_HZ_MIN 5000.0
 /* Points across the half-power width of the sharpest mode: its peak is then right to 0.2 %. */
 #define POINTS_PER_PEAK 16
 #define POINTS_MAX 200000
-
-/* The largest of 1, 2 or 5 times a power of ten that is not above `step`. */
-static double round_step(double step)
-{
-	double decade = pow(10, floor(log10(step)));
-
-	return decade * (step >= 5 * decade ? 5 : step >= 2 * decade ? 2 : 1);
-}
 
 int dynamics_sample_modes(struct dynamics *dynamics, struct error *err)
 {
@@ -29,7 +23,7 @@ int dynamics_sample_modes(struct dynamics *dynamics, struct error *err)
 			step = fmin(step, 2 * mode->damping * mode->hz / POINTS_PER_PEAK);
 		}
 	}
-	step = round_step(clamp(step, top / POINTS_MAX, top / 2000));
+	step = round_step_down(clamp(step, top / POINTS_MAX, top / 2000));
 	for (int axis = 0; axis < AXES; axis++) {
 		struct frf *frf = &dynamics->frf[axis];
 

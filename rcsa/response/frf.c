@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "rcsa/base/bisect.h"
 #include "rcsa/base/units.h"
 
 int frf_alloc(struct frf *frf, size_t count, struct error *err)
@@ -38,22 +39,17 @@ void frf_release(struct frf *frf)
 
 size_t grid_step(const double *grid, size_t count, double hz, double *share)
 {
-	size_t low = 0, high = count - 1;
+	size_t last = count - 1;
 
 	*share = 0;
-	if (hz <= grid[low])
-		return low;
-	if (hz >= grid[high])
-		return high;
-	while (high - low > 1) {
-		size_t middle = low + (high - low) / 2;
+	if (!last || hz <= grid[0])
+		return 0;
+	if (hz >= grid[last])
+		return last;
 
-		if (grid[middle] <= hz)
-			low = middle;
-		else
-			high = middle;
-	}
-	*share = (hz - grid[low]) / (grid[high] - grid[low]);
+	size_t low = bisect_sorted(grid, last, hz);
+
+	*share = (hz - grid[low]) / (grid[low + 1] - grid[low]);
 	return low;
 }
 

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "rcsa/base/modulus.h"
 #include "rcsa/beam/join.h"
 #include "rcsa/modal/poles.h"
 

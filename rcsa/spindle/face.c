@@ -1,5 +1,6 @@
 #include "rcsa/spindle/face.h"
 
+#include "rcsa/base/modulus.h"
 #include "rcsa/spindle/lever.h"
 
 /* A pole with more damping, or further above the band, shapes the background and is no mode. */

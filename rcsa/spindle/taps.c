@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdbool.h>
 
+#include "rcsa/base/modulus.h"
 #include "rcsa/base/units.h"
 #include "rcsa/modal/samples.h"
 

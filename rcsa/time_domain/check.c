@@ -41,7 +41,7 @@ int mill_check_config(const struct mill_config *config, struct error *err)
 	if (check_cut(&config->cut, err) || check_modes(&config->modes[AXIS_X], err) ||
 	    check_modes(&config->modes[AXIS_Y], err) ||
 	    mill_check_range("a greatest depth in mm", config->max_depth / MM, 1e-6, 1000, err) ||
-	    mill_check_range("a speed in rpm", config->rpm, 0, MILL_RPM_MAX, err) ||
+	    mill_check_range("a speed in rpm", config->rpm, 0, SPINDLE_RPM_MAX, err) ||
 	    mill_check_range("a runout in mm", config->runout / MM, 0, 1, err) ||
 	    mill_check_range("force noise", config->force_noise, 0, 1, err) ||
 	    mill_check_range("an acceleration in rpm/s", config->acceleration, 0, 1e9, err) ||

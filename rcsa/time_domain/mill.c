@@ -23,7 +23,7 @@
 #define GRID_MARGIN 1.1 /* over the steps needed, so that a wavering speed keeps its grid */
 #define GRID_EXCESS 1.3 /* over a new grid's steps, at which a coarser one pays */
 
-#define CUTTING_RPM 240 /* MILL_RPM_MIN, less the greatest sag and some more */
+#define CUTTING_RPM 240 /* SPINDLE_RPM_MIN, less the greatest sag and some more */
 #define COASTING_STEPS 32
 #define SAG_MAX 0.1
 #define SAG_SECONDS 0.03 /* the response time of a spindle drive's speed loop */
@@ -153,10 +153,10 @@ static void drive_spindle(struct mill *mill, double wanted_rpm)
 {
 	const struct mill_config *config = &mill->config;
 	double elapsed = mill->seconds - mill->started;
-	double reach = config->acceleration > 0 ? config->acceleration * elapsed : MILL_RPM_MAX;
+	double reach = config->acceleration > 0 ? config->acceleration * elapsed : SPINDLE_RPM_MAX;
 
-	mill->driven_rpm = clamp(from_zero_to(wanted_rpm, MILL_RPM_MAX), mill->driven_rpm - reach,
-				 mill->driven_rpm + reach);
+	mill->driven_rpm = clamp(from_zero_to(wanted_rpm, SPINDLE_RPM_MAX),
+				 mill->driven_rpm - reach, mill->driven_rpm + reach);
 	mill->torque =
 		(mill->torque * SAG_SECONDS + mill->work) / (SAG_SECONDS + elapsed) + SIGNAL_DUST;
 	mill->rpm = mill->driven_rpm * (1 - fmin(config->sag * mill->torque, SAG_MAX));
@@ -277,7 +277,7 @@ void mill_turn(struct mill *mill, const struct mill_setting *setting)
 {
 	uint64_t end = mill->marks + (uint64_t)(mill->turn_marks - mark_in_turn(mill));
 
-	assert(!mill->sampler && setting->rpm >= MILL_RPM_MIN);
+	assert(!mill->sampler && setting->rpm >= SPINDLE_RPM_MIN);
 	while (mill->marks < end || mill->steps_left > 0)
 		take_step(mill, setting);
 }

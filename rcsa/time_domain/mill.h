@@ -11,12 +11,11 @@
 #include <stdint.h>
 
 #include "rcsa/base/error.h"
+#include "rcsa/base/spindle_speeds.h"
 #include "rcsa/base/units.h"
 #include "rcsa/cutting/cut.h"
 #include "rcsa/response/modes.h"
 
-#define MILL_RPM_MIN 300 /* well below this the spindle turns, but nothing is cut */
-#define MILL_RPM_MAX 60000
 #define MILL_RATE_MIN 16000
 #define MILL_RATE_MAX 192000
 
@@ -73,7 +72,7 @@ void mill_run(struct mill *mill, const struct mill_setting *setting, struct mill
 
 /*
  * For a mill with no sample rate: cuts up to the spindle's next index mark, so that the state is a
- * once-per-revolution sample. The setting's speed must be at least MILL_RPM_MIN.
+ * once-per-revolution sample. The setting's speed must be at least SPINDLE_RPM_MIN.
  */
 void mill_turn(struct mill *mill, const struct mill_setting *setting);
 

@@ -45,7 +45,7 @@ static int enter(struct run *run, struct mill_config config, double rpm, double 
 {
 	int turns;
 
-	if (mill_check_range("a speed in rpm", rpm, MILL_RPM_MIN, MILL_RPM_MAX, err))
+	if (mill_check_range("a speed in rpm", rpm, SPINDLE_RPM_MIN, SPINDLE_RPM_MAX, err))
 		return -1;
 	config.rpm = rpm;
 	config.max_depth = depth == 0 ? MM : depth;

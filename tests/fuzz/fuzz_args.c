@@ -59,7 +59,7 @@ static void check_program(const struct args *args)
 	struct error err;
 
 	if (program_read(&program, args, &setup, &err) == 0)
-		promise(program.seconds > 0 && schedule_greatest(&program.rpm) <= MILL_RPM_MAX &&
+		promise(program.seconds > 0 && schedule_greatest(&program.rpm) <= SPINDLE_RPM_MAX &&
 			schedule_greatest(&program.depth) <= MILL_SETUP_DEPTH_MAX);
 }
 

@@ -131,7 +131,7 @@ static void sense(const struct plucked *plucked, struct rng *rng, float *signal,
 }
 
 static size_t time_turns(const struct plucked *plucked, struct rng *rng, size_t frames,
-			 struct ramp_turn *turn)
+			 struct revolution *turn)
 {
 	size_t pulses = 0;
 
@@ -156,7 +156,7 @@ int plucked_find(const struct plucked *plucked, struct rng *rng, struct best_spe
 	size_t frames = (size_t)(plucked->seconds * RATE);
 	size_t turns = (size_t)angle_at(plucked, plucked->seconds) + 1;
 	float *signal = must_have(calloc(frames, sizeof(*signal)), NULL);
-	struct ramp_turn *turn = must_have(calloc(turns, sizeof(*turn)), NULL);
+	struct revolution *turn = must_have(calloc(turns, sizeof(*turn)), NULL);
 
 	sense(plucked, rng, signal, frames);
 

@@ -44,9 +44,10 @@ static int add_speed(struct program *program, const char *text, struct error *er
 	if (!value)
 		return COMMAND_MISUSED;
 	rpm = strtod(value, &end);
-	if (end == value || *end || !(rpm == 0 || (rpm >= MILL_RPM_MIN && rpm <= MILL_RPM_MAX)))
+	if (end == value || *end ||
+	    !(rpm == 0 || (rpm >= SPINDLE_RPM_MIN && rpm <= SPINDLE_RPM_MAX)))
 		return misuse(err, "--rpm %s: a speed is from %d to %d, or 0 to stop", text,
-			      MILL_RPM_MIN, MILL_RPM_MAX);
+			      SPINDLE_RPM_MIN, SPINDLE_RPM_MAX);
 	program->rpm.changes[program->rpm.count - 1].value = rpm;
 	return 0;
 }

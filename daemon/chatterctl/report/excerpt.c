@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#define SAME_SPEED 0.01 /* of the speed; past it, the lines of a mean spectrum smear */
+#define SPEED_DRIFT_MAX 0.01 /* of the speed; past it, the lines of a mean spectrum smear */
 #define SAMPLES_MIN 8
 
 /* A verdict lags the sound, so the end of a stable stretch holds the exit, or the onset. */
@@ -39,7 +39,7 @@ void excerpts_follow(struct excerpts *excerpts, const struct verdict *verdict)
 							       : EXCERPT_NEITHER;
 
 	if (kind != excerpts->kind ||
-	    fabs(verdict->rpm - current->rpm) > SAME_SPEED * current->rpm) {
+	    fabs(verdict->rpm - current->rpm) > SPEED_DRIFT_MAX * current->rpm) {
 		excerpts_close(excerpts);
 		excerpts->kind = kind;
 		current->from_s = verdict->time_s;

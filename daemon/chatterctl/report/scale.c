@@ -6,6 +6,7 @@
 #include <time.h>
 
 #include "daemon/chatterctl/history/calendar.h"
+#include "rcsa/base/round_step.h"
 #include "rcsa/base/units.h"
 
 #define SLACK 1e-6     /* of a step: rounding may not cost an end its tick */
@@ -25,13 +26,6 @@ void scale_include(struct scale *scale, double value)
 	scale->to = fmax(scale->to, value);
 }
 
-double round_step(double least)
-{
-	double power = pow(10, floor(log10(least))), lead = least / power - SLACK;
-
-	return power * (lead <= 1 ? 1 : lead <= 2 ? 2 : lead <= 5 ? 5 : 10);
-}
-
 double calendar_step(double least)
 {
 	static const double steps[] = { MINUTE,   5 * MINUTE, 15 * MINUTE, HOUR,    3 * HOUR,
@@ -40,7 +34,7 @@ double calendar_step(double least)
 	for (size_t i = 0; i < ARRAY_SIZE(steps); i++)
 		if (steps[i] >= least)
 			return steps[i];
-	return 7 * DAY * round_step(fmax(least / (7 * DAY), 1));
+	return 7 * DAY * round_step_up(fmax(least / (7 * DAY), 1));
 }
 
 static void give_room(struct scale *scale)
@@ -84,8 +78,8 @@ size_t scale_settle(struct scale *scale, double wanted, struct tick ticks[TICKS_
 	double from = log ? log10(scale->from) : scale->from;
 	double to = log ? log10(scale->to) : scale->to, least = (to - from) / wanted;
 	double step = scale->kind == SCALE_CALENDAR ? calendar_step(least)
-		      : scale->kind == SCALE_LINEAR ? round_step(least)
-						    : round_step(fmax(least, 1));
+		      : scale->kind == SCALE_LINEAR ? round_step_up(least)
+						    : round_step_up(fmax(least, 1));
 	size_t count = 0;
 
 	if (scale->rounded) {

@@ -38,9 +38,6 @@ size_t scale_settle(struct scale *scale, double wanted, struct tick ticks[TICKS_
 /* Where a value lies on a settled scale: 0 at `from`, and 1 at `to`. */
 double scale_share(const struct scale *scale, double value);
 
-/* The least of 1, 2 and 5 times a power of ten that is at least `least`. */
-double round_step(double least);
-
 /* The same among minutes, hours, days and weeks, in seconds. */
 double calendar_step(double least);
 

@@ -10,8 +10,8 @@
 #include <stddef.h>
 
 #include "acquisition/block.h"
-#include "acquisition/tach/revolution.h"
 #include "rcsa/base/error.h"
+#include "rcsa/base/revolution.h"
 
 #define RESAMPLER_SECONDS 3.0
 #define RESAMPLER_REVOLUTIONS 1024

@@ -8,11 +8,10 @@
 #include "daemon/detect/signal/speed_tracker.h"
 #include "daemon/detect/signal/tach_monitor.h"
 #include "rcsa/base/memory.h"
+#include "rcsa/base/spindle_speeds.h"
 #include "rcsa/base/units.h"
 
 #define LONGEST_SECONDS (WINDOW_POINTS_MAX / RESAMPLED_RATE_MIN)
-#define LOWEST_RPM 200.0
-#define HIGHEST_RPM 80000.0
 #define TACH_ERROR_TURNS 0.002   /* Good pulses give the angle over a window to within this. */
 #define GUESSED_ERROR_TURNS 0.01 /* The error is this large if a pulse had to be estimated. */
 
@@ -79,7 +78,7 @@ void windows_destroy(struct windows *windows)
 
 static bool in_range(double rpm)
 {
-	return rpm >= LOWEST_RPM && rpm <= HIGHEST_RPM;
+	return rpm >= MEASURED_RPM_MIN && rpm <= MEASURED_RPM_MAX;
 }
 
 /* Returns the speed near which to search the sound, or 0 for no search. */

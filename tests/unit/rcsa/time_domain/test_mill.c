@@ -213,11 +213,12 @@ static void a_stable_cut_stays_calm_over_the_whole_range_of_speeds(void **state)
 	struct mill *mill;
 
 	(void)state;
-	config.rpm = MILL_RPM_MIN;
+	config.rpm = SPINDLE_RPM_MIN;
 	config.cut.helix = 30 * DEGREE;
 	mill = create(&config);
 	for (int i = 0; i <= 10000; i++) {
-		double rpm = MILL_RPM_MIN * pow((double)MILL_RPM_MAX / MILL_RPM_MIN, i / 10000.0);
+		double rpm = SPINDLE_RPM_MIN *
+			     pow((double)SPINDLE_RPM_MAX / SPINDLE_RPM_MIN, i / 10000.0);
 
 		mill_run(mill,
 			 &(struct mill_setting){ rpm, mill_feed(&config.cut, rpm), 0.02 * MM },
@@ -225,7 +226,7 @@ static void a_stable_cut_stays_calm_over_the_whole_range_of_speeds(void **state)
 		if (i > 1000)
 			assert_between(mill_state(mill).turn_change, 0, 0.02 * FEED);
 	}
-	assert_within(mill_state(mill).rpm, MILL_RPM_MAX, 1e-9);
+	assert_within(mill_state(mill).rpm, SPINDLE_RPM_MAX, 1e-9);
 	mill_destroy(mill);
 }
 
