@@ -7,6 +7,7 @@
 
 #include "config/tap/readers.h"
 #include "config/text/number.h"
+#include "rcsa/base/memory.h"
 
 #define MAX_SAMPLES 16000000 /* over five minutes at 48 kHz */
 #define MAX_LISTED 6         /* faulty hits in one note */
@@ -20,15 +21,17 @@ struct hammer_record *hits_add(struct tap_job *job, struct hits *hits, size_t sa
 		return NULL;
 	}
 
-	struct hammer_record *all = reallocarray(hits->records, hits->count + 1, sizeof(*all));
-	double *both = all ? calloc(2 * samples + 1, sizeof(*both)) : NULL;
+	struct hammer_record *all =
+		grow_array(hits->records, hits->count, 1, sizeof(*all), job->err);
 
-	if (all)
-		hits->records = all;
-	if (!both) {
-		(void)fail_memory(job->err);
+	if (!all)
 		return NULL;
-	}
+	hits->records = all;
+
+	double *both = allocate(2 * samples + 1, sizeof(*both), job->err);
+
+	if (!both)
+		return NULL;
 	all[hits->count] = (struct hammer_record){ samples, both, both + samples };
 	return &all[hits->count++];
 }

@@ -9,6 +9,7 @@
 
 #include "config/tap/readers.h"
 #include "config/text/number.h"
+#include "rcsa/base/memory.h"
 
 #define MAX_FUNCTIONS 10000
 #define MAX_DECLARED 1e9 /* points or bytes */
@@ -280,18 +281,16 @@ static int read_units(struct tap_job *job, struct cursor *cursor, struct uff_fun
 
 static struct uff_function *add_function(struct tap_job *job, struct uff_index *index)
 {
-	struct uff_function *all = index->functions;
-
 	if (index->count == MAX_FUNCTIONS) {
 		tap_error(job, 0, "it holds over %d functions; export fewer", MAX_FUNCTIONS);
 		return NULL;
 	}
-	if (!(index->count & (index->count - 1))) /* at each power of two */
-		all = reallocarray(all, 2 * index->count + 1, sizeof(*all));
-	if (!all) {
-		(void)fail_memory(job->err);
+
+	struct uff_function *all =
+		grow_array(index->functions, index->count, 1, sizeof(*all), job->err);
+
+	if (!all)
 		return NULL;
-	}
 	index->functions = all;
 	return &all[index->count++];
 }

@@ -10,6 +10,7 @@
 
 #include "config/text/nearest.h"
 #include "config/text/text.h"
+#include "rcsa/base/memory.h"
 
 #define MAX_LINE_BYTES 65536 /* not counting a comment */
 #define MAX_SECTIONS 2000
@@ -171,17 +172,17 @@ static int add_section(struct parser *parser, const char *name)
 	if (ini->count == MAX_SECTIONS)
 		return refuse(parser, "there are over %d sections; use fewer", MAX_SECTIONS);
 
-	struct ini_section *all = reallocarray(ini->sections, ini->count + 1, sizeof(*all));
+	struct ini_section *all = grow_array(ini->sections, ini->count, 1, sizeof(*all), NULL);
 
 	if (!all)
-		return refuse(parser, "out of memory");
+		return refuse(parser, OUT_OF_MEMORY);
 	ini->sections = all;
 
 	struct ini_section *section = &all[ini->count++];
 
 	*section = (struct ini_section){ .name = copy_name(name), .line = parser->text.line };
 	if (!section->name)
-		return refuse(parser, "out of memory");
+		return refuse(parser, OUT_OF_MEMORY);
 
 	const struct ini_section *first = ini_section(ini, section->name);
 
@@ -207,17 +208,17 @@ static int add_entry(struct parser *parser, const char *key, const char *value)
 		return refuse(parser, "[%s] has over %d keys; use fewer", section->name,
 			      MAX_ENTRIES);
 
-	struct ini_entry *all = reallocarray(section->entries, section->count + 1, sizeof(*all));
+	struct ini_entry *all = grow_array(section->entries, section->count, 1, sizeof(*all), NULL);
 
 	if (!all)
-		return refuse(parser, "out of memory");
+		return refuse(parser, OUT_OF_MEMORY);
 	section->entries = all;
 
 	struct ini_entry *entry = &all[section->count++];
 
 	*entry = (struct ini_entry){ copy_name(key), copy_value(value), parser->text.line };
 	if (!entry->key || !entry->value)
-		return refuse(parser, "out of memory");
+		return refuse(parser, OUT_OF_MEMORY);
 
 	const struct ini_entry *first = ini_entry(section, entry->key);
 

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "config/text/number.h"
+#include "rcsa/base/memory.h"
 
 #define SEPARATORS "\t;|, " /* a later one must fit clearly better */
 #define SAMPLE_LINES 200
@@ -26,7 +27,6 @@ struct layout {
 struct reader {
 	struct table *table;
 	enum number_style style;
-	size_t room;    /* for rows */
 	int stray_line; /* the first that is no row since the rows began */
 	const char *stray;
 	int head_line; /* the last above the rows */
@@ -201,28 +201,26 @@ static bool follows_broken_row(const struct table *table)
 	return true;
 }
 
-static int make_room(struct reader *reader, int line)
+static int make_room(struct table *table, int line)
 {
-	struct table *table = reader->table;
-
 	if ((table->rows + 1) * table->columns > MAX_VALUES)
 		return table_fail(table, line, "it holds over %d numbers; export fewer",
 				  MAX_VALUES);
-	if (table->rows < reader->room)
-		return 0;
-	reader->room = 2 * reader->room + 1024;
 
+	struct error *err = table->source.err;
 	double *values =
-		reallocarray(table->values, reader->room * table->columns, sizeof(*values));
+		grow_array(table->values, table->rows, 1, table->columns * sizeof(*values), err);
 
-	if (values)
-		table->values = values;
+	if (!values)
+		return -1;
+	table->values = values;
 
-	int *lines = reallocarray(table->lines, reader->room, sizeof(*lines));
+	int *lines = grow_array(table->lines, table->rows, 1, sizeof(*lines), err);
 
-	if (lines)
-		table->lines = lines;
-	return values && lines ? 0 : fail_memory(table->source.err);
+	if (!lines)
+		return -1;
+	table->lines = lines;
+	return 0;
 }
 
 static int add_row(struct reader *reader, int line)
@@ -244,7 +242,7 @@ static int add_row(struct reader *reader, int line)
 		return table_fail(table, line,
 				  "this row has more numbers than the others; look for a stray %s",
 				  table->separator == ',' ? "comma" : "space");
-	if (make_room(reader, line))
+	if (make_room(table, line))
 		return -1;
 	for (size_t i = 0; i < table->columns; i++) {
 		double *value = &table->values[table->rows * table->columns + i];

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "config/text/table.h"
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
 /* A shape's row starts with the mode and the point. */
@@ -106,10 +107,10 @@ static int add_reading(struct sheet *sheet, size_t row, struct shape_table *shap
 
 static int fill_shapes(struct sheet *sheet, struct shape_table *shapes, struct error *err)
 {
-	shapes->shape = calloc(sheet->table.rows, sizeof(*shapes->shape));
-	shapes->readings = calloc(sheet->table.rows, sizeof(*shapes->readings));
+	shapes->shape = allocate(sheet->table.rows, sizeof(*shapes->shape), err);
+	shapes->readings = allocate(sheet->table.rows, sizeof(*shapes->readings), err);
 	if (!shapes->shape || !shapes->readings)
-		return fail_memory(err);
+		return -1;
 	for (size_t row = 0; row < sheet->table.rows; row++)
 		if (add_reading(sheet, row, shapes))
 			return -1;

@@ -8,6 +8,7 @@
 
 #include "config/text/text.h"
 #include "config/tool/tool_parts.h"
+#include "rcsa/base/memory.h"
 
 /* Editors leave hidden copies and locks beside the file that they have open. */
 static int is_ini(const struct dirent *entry)
@@ -137,15 +138,14 @@ static struct tool_library *read_files(const char *folder, struct dirent *const 
 		return NULL;
 	}
 
-	struct tool_library *library = calloc(1, sizeof(*library));
+	struct tool_library *library = allocate(1, sizeof(*library), err);
 
 	if (library) {
-		library->tools = calloc(count + 1, sizeof(struct tool *));
-		library->problems = calloc(count + 1, sizeof(*library->problems));
+		library->tools = allocate(count + 1, sizeof(struct tool *), err);
+		library->problems = allocate(count + 1, sizeof(*library->problems), err);
 	}
 	if (!library || !library->tools || !library->problems) {
 		tool_library_destroy(library);
-		error_no_memory(err);
 		return NULL;
 	}
 	for (size_t i = 0; i < count; i++)

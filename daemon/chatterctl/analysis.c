@@ -7,6 +7,7 @@
 
 #include "acquisition/audio/recording.h"
 #include "daemon/detect/signal/speed_tracker.h"
+#include "rcsa/base/memory.h"
 
 #define FLICKER_SECONDS 0.2
 #define MUCH 0.25         /* of the file */
@@ -58,20 +59,14 @@ static double mean_of(const struct mean *mean)
 	return mean->count > 0 ? mean->sum / mean->count : 0;
 }
 
-/* Room for one more, in an array that doubles whenever its count is a power of two. */
-static void *with_room(void *array, size_t count, size_t size)
-{
-	return count & (count - 1) ? array : reallocarray(array, count ? 2 * count : 1, size);
-}
-
 static int add_episode(struct run *run, struct error *err)
 {
 	struct analysis *analysis = run->analysis;
 	struct episode *episodes =
-		with_room(analysis->episodes, analysis->episode_count, sizeof(*episodes));
+		grow_array(analysis->episodes, analysis->episode_count, 1, sizeof(*episodes), err);
 
 	if (!episodes)
-		return fail_memory(err);
+		return -1;
 	analysis->episodes = episodes;
 	episodes[analysis->episode_count++] = run->tracker.episode;
 	return 0;
@@ -90,9 +85,9 @@ static int add_stretch(struct run *run, struct error *err)
 	    from_s - stretches[count - 1].from_s < FLICKER_SECONDS) {
 		from_s = stretches[--count].from_s;
 	} else {
-		stretches = with_room(stretches, count, sizeof(*stretches));
+		stretches = grow_array(stretches, count, 1, sizeof(*stretches), err);
 		if (!stretches)
-			return fail_memory(err);
+			return -1;
 	}
 	if (count)
 		stretches[count - 1].to_s = from_s;

@@ -12,6 +12,7 @@
 #include "daemon/chatterctl/report/analyze_page.h"
 #include "daemon/control/select/advice.h"
 #include "daemon/model/tool_model.h"
+#include "rcsa/base/memory.h"
 #include "rcsa/base/spindle_speeds.h"
 
 static int read_request(const struct args *args, struct analysis_request *request,
@@ -215,8 +216,8 @@ static int run(const struct args *args, struct error *err)
 	progress("listening", 1);
 	if (status)
 		goto out;
-	advice = calloc(analysis.episode_count + 1, sizeof(*advice));
-	status = advice ? advise(&analysis, tool, advice, err) : fail_memory(err);
+	advice = allocate(analysis.episode_count + 1, sizeof(*advice), err);
+	status = advice ? advise(&analysis, tool, advice, err) : -1;
 	if (status)
 		goto out;
 	warn(&analysis, &request);

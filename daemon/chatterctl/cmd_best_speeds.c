@@ -9,6 +9,7 @@
 #include "config/tool/tool.h"
 #include "daemon/chatterctl/command.h"
 #include "daemon/chatterctl/ramp_file.h"
+#include "rcsa/base/memory.h"
 #include "rcsa/best_speeds/best_speeds.h"
 
 /* Further down, the pockets between the lobes are too narrow to aim at. */
@@ -87,10 +88,10 @@ static int find_lobes(const struct range *range, struct result *result, struct e
 	const struct best_speeds *found = &result->found;
 
 	result->points = range->count;
-	result->rpm = calloc(SPEEDS_MAX + range->count, sizeof(*result->rpm));
-	result->limit = calloc(SPEEDS_MAX + range->count, sizeof(*result->limit));
+	result->rpm = allocate(SPEEDS_MAX + range->count, sizeof(*result->rpm), err);
+	result->limit = allocate(SPEEDS_MAX + range->count, sizeof(*result->limit), err);
 	if (!result->rpm || !result->limit)
-		return fail_memory(err);
+		return -1;
 	result->first_harmonic = (int)ceil(best_speeds_rpm(found, 1) / range->to);
 	for (; result->speeds < SPEEDS_MAX; result->speeds++) {
 		double rpm = best_speeds_rpm(found, result->first_harmonic + (int)result->speeds);

@@ -8,6 +8,7 @@
 #include "daemon/chatterctl/report/tune_page.h"
 #include "daemon/chatterctl/tune_study.h"
 #include "daemon/model/tool_model.h"
+#include "rcsa/base/memory.h"
 
 #define PERCENT 0.01
 
@@ -136,8 +137,8 @@ static int tune_row(const struct study *study, struct row *row, struct error *er
 static int compute(struct study *study, struct error *err)
 {
 	size_t count = study->overhangs.count, unfitted = 0;
-	struct row *rows = study->rows = calloc(count, sizeof(*rows));
-	int status = rows ? 0 : fail_memory(err);
+	struct row *rows = study->rows = allocate(count, sizeof(*rows), err);
+	int status = rows ? 0 : -1;
 
 	for (size_t i = 0; i < count && !status; i++) {
 		progress("tune", (double)i / (double)count);

@@ -5,6 +5,7 @@
 
 #include "daemon/chatterctl/model.h"
 #include "daemon/model/tool_model.h"
+#include "rcsa/base/memory.h"
 #include "rcsa/cutting/materials.h"
 
 #define IMMERSION_MIN 1e-4
@@ -62,9 +63,9 @@ int lobe_job_open(struct lobe_job *job, const struct args *args, struct error *e
 	    read_material(args, &changes, err) ||
 	    args_integer(args, "threads", 1, THREADS_MAX, &job->threads, err))
 		return COMMAND_MISUSED;
-	job->rpms = malloc(speeds.count * sizeof(*job->rpms));
+	job->rpms = allocate(speeds.count, sizeof(*job->rpms), err);
 	if (!job->rpms)
-		return fail_memory(err);
+		return -1;
 	for (; job->count < speeds.count; job->count++)
 		job->rpms[job->count] = range_at(&speeds, job->count);
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
 #define STATIONS 41
@@ -67,8 +68,8 @@ static void print_match(const struct free_modes *modes, int shape, struct mac_ma
 int mode_shapes_compare(const struct free_modes *modes, const struct shape_table *shapes, bool csv,
 			struct error *err)
 {
-	struct mac_match *matches = calloc(shapes->count, sizeof(*matches));
-	int status = matches ? 0 : fail_memory(err);
+	struct mac_match *matches = allocate(shapes->count, sizeof(*matches), err);
+	int status = matches ? 0 : -1;
 
 	for (size_t i = 0; !status && i < shapes->count; i++) {
 		const struct shape *shape = &shapes->shape[i];

@@ -7,6 +7,7 @@
 #include "acquisition/audio/recording.h"
 #include "acquisition/tach/tach.h"
 #include "daemon/chatterctl/command.h"
+#include "rcsa/base/memory.h"
 
 /* Clipping flattens the very peaks that are sought. Of full scale, and of all samples. */
 #define CLIP_LEVEL 0.999
@@ -16,7 +17,7 @@ struct ramp_file {
 	double sample_rate;
 	float *signal;
 	struct revolution *turn;
-	size_t frames, frames_room, turns, turns_room;
+	size_t frames, turns;
 };
 
 static int add_block(struct ramp_file *file, const struct block *block, struct error *err)
@@ -24,15 +25,12 @@ static int add_block(struct ramp_file *file, const struct block *block, struct e
 	if ((double)file->frames > RAMP_SECONDS_MAX * file->sample_rate)
 		return fail(err, "it is longer than %d s; cut it down to the ramp",
 			    RAMP_SECONDS_MAX);
-	if (!file->signal || file->frames + block->frames > file->frames_room) {
-		size_t room = 2 * file->frames_room + BLOCK_FRAMES_MAX;
-		float *signal = reallocarray(file->signal, room, sizeof(*signal));
 
-		if (!signal)
-			return fail_memory(err);
-		file->signal = signal;
-		file->frames_room = room;
-	}
+	float *signal = grow_array(file->signal, file->frames, block->frames, sizeof(*signal), err);
+
+	if (!signal)
+		return -1;
+	file->signal = signal;
 	memcpy(file->signal + file->frames, block->mic, block->frames * sizeof(*block->mic));
 	file->frames += block->frames;
 	return 0;
@@ -43,15 +41,12 @@ static int add_turns(struct ramp_file *file, struct tach *tach, struct error *er
 	struct revolution revolution;
 
 	while (tach_next(tach, &revolution)) {
-		if (file->turns == file->turns_room) {
-			size_t room = 2 * file->turns_room + 1;
-			struct revolution *turn = reallocarray(file->turn, room, sizeof(*turn));
+		struct revolution *turn =
+			grow_array(file->turn, file->turns, 1, sizeof(*turn), err);
 
-			if (!turn)
-				return fail_memory(err);
-			file->turn = turn;
-			file->turns_room = room;
-		}
+		if (!turn)
+			return -1;
+		file->turn = turn;
 		file->turn[file->turns++] = revolution;
 	}
 	return 0;
@@ -97,12 +92,10 @@ struct ramp_file *ramp_file_read(const char *path, const struct ramp_wiring *wir
 	double rate = recording_sample_rate(recording);
 	struct tach *tach = tach_create(rate, TACH_AUDIO, (enum tach_polarity)wiring->polarity,
 					wiring->pulses_per_rev, err);
-	struct ramp_file *file = calloc(1, sizeof(*file));
+	struct ramp_file *file = allocate(1, sizeof(*file), err);
 
 	if (file)
 		file->sample_rate = rate;
-	else
-		error_no_memory(err);
 	if (!file || !tach || read_all(file, path, recording, tach, err)) {
 		ramp_file_destroy(file);
 		file = NULL;

@@ -7,6 +7,7 @@
 
 #include "ipc/modbus/heartbeat.h"
 #include "ipc/os/clock.h"
+#include "rcsa/base/memory.h"
 
 #define SCAN_SECONDS 0.01 /* as a PLC's */
 #define RETRY_SECONDS 0.1
@@ -70,13 +71,11 @@ struct cnc_link *cnc_link_create(enum bus_role role, int port, double timeout_s,
 				 const struct cnc_state *state, cnc_link_warning *warn,
 				 struct error *err)
 {
-	struct cnc_link *link = malloc(sizeof(*link));
+	struct cnc_link *link = allocate(1, sizeof(*link), err);
 	struct bus_config config;
 
-	if (!link) {
-		error_no_memory(err);
+	if (!link)
 		return NULL;
-	}
 	bus_config_default(&config, role, port);
 	config.poll_s = SCAN_SECONDS;
 	*link = (struct cnc_link){ .bus = bus_create(&config, SIDE_CNC, err),

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/time_domain/check.h"
 #include "rcsa/time_domain/signal.h"
 
@@ -41,11 +42,9 @@ struct pickup *pickup_create(const struct pickup_config *config, struct error *e
 	    mill_check_range("pulses a revolution", config->pulses_per_rev, 1, 1024, err) ||
 	    mill_check_range("a pulse's duty", config->duty, 0.001, 0.999, err))
 		return NULL;
-	pickup = malloc(sizeof(*pickup));
-	if (!pickup) {
-		error_no_memory(err);
+	pickup = allocate(1, sizeof(*pickup), err);
+	if (!pickup)
 		return NULL;
-	}
 	*pickup = (struct pickup){ .config = *config,
 				   .rng = { config->seed },
 				   .coupling = lag_at(config->coupling_hz, config->sample_rate),

@@ -7,6 +7,7 @@
 
 #include "daemon/simulator/microphone.h"
 #include "daemon/simulator/pickup.h"
+#include "rcsa/base/memory.h"
 
 #define DEPTH_CHANGE_SECONDS 0.05 /* to go from the air to the deepest cut */
 #define FULL_LOAD_SAG 0.002       /* share of the speed lost in the deepest cut */
@@ -54,15 +55,13 @@ PRINTF_LIKE(2) static void tell(double time_s, const char *format, ...)
 
 struct virtual_cnc *virtual_cnc_create(const struct virtual_cnc_config *config, struct error *err)
 {
-	struct virtual_cnc *cnc = calloc(1, sizeof(*cnc));
+	struct virtual_cnc *cnc = allocate(1, sizeof(*cnc), err);
 	struct mill_config mill = config->setup.config;
 	struct microphone_config microphone;
 	struct pickup_config pickup;
 
-	if (!cnc) {
-		error_no_memory(err);
+	if (!cnc)
 		return NULL;
-	}
 	cnc->config = config;
 	cnc->permit = config->permit_until_s > 0;
 	cnc->received = cnc->applied = CNC_COMMAND_NEUTRAL;

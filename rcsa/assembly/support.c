@@ -4,6 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "rcsa/base/memory.h"
+
 /* The widest step, as a share of the frequency: five points across a peak damped by 1 %. */
 #define STEP_SHARE 0.004
 /* A step in Hz that is always fine enough, since the lowest modes are well damped. */
@@ -13,12 +15,12 @@ int support_alloc(struct support *support, size_t count, struct error *err)
 {
 	assert(count);
 	support->count = count;
-	support->hz = calloc(count, sizeof(*support->hz));
-	support->at = calloc(count, sizeof(*support->at));
+	support->hz = allocate(count, sizeof(*support->hz), err);
+	support->at = allocate(count, sizeof(*support->at), err);
 	if (support->hz && support->at)
 		return 0;
 	support_release(support);
-	return fail_memory(err);
+	return -1;
 }
 
 int support_from_frf(struct support *support, const struct frf *frf, struct error *err)

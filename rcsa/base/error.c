@@ -32,5 +32,5 @@ void error_prepend(struct error *err, const char *format, ...)
 
 void error_no_memory(struct error *err)
 {
-	error_write(err, "out of memory");
+	error_write(err, OUT_OF_MEMORY);
 }

@@ -7,6 +7,8 @@
 
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 
+#define OUT_OF_MEMORY "out of memory"
+
 struct error {
 	char text[768]; /* "where: what is wrong; the cure", without a full stop */
 };

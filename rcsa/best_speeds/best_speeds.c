@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 #include "rcsa/best_speeds/peaks.h"
 
@@ -147,8 +148,8 @@ int best_speeds_find(const struct ramp *recording, int teeth, enum ramp_sensor s
 				       .from_rpm = MINUTE * ramp_rev_per_s(&ramp, 0),
 				       .to_rpm = MINUTE * ramp_rev_per_s(&ramp, ramp.turns - 1) };
 
-	struct groups *groups = calloc(1, sizeof(*groups));
-	int status = groups ? collect(&ramp, teeth, sensor, groups, err) : fail_memory(err);
+	struct groups *groups = allocate(1, sizeof(*groups), err);
+	int status = groups ? collect(&ramp, teeth, sensor, groups, err) : -1;
 
 	if (!status)
 		rank(groups, sensor, found);

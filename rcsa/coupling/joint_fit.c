@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 #include "rcsa/beam/section.h"
 #include "rcsa/coupling/coupling.h"
@@ -229,10 +230,11 @@ static int weigh(struct problem *problem, struct error *err)
 
 	if (!(problem->peak.size > 0))
 		return fail(err, "its response is zero throughout");
-	problem->weight = calloc(tap->count, sizeof(double));
-	problem->work = calloc((2 * tap->count + VARIABLES) * (VARIABLES + 2), sizeof(double));
+	problem->weight = allocate(tap->count, sizeof(double), err);
+	problem->work =
+		allocate((2 * tap->count + VARIABLES) * (VARIABLES + 2), sizeof(double), err);
 	if (!problem->weight || !problem->work)
-		return fail_memory(err);
+		return -1;
 	for (size_t i = 0; i < tap->count; i++)
 		problem->weight[i] =
 			1 / (problem->peak.size *

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 #include "rcsa/fluted/element.h"
 
@@ -216,25 +217,26 @@ static int factorise(struct block_cholesky *factors, struct element *element,
 	return 0;
 }
 
-static int allocate(struct block_cholesky *factors, struct error *err)
+static int allocate_blocks(struct block_cholesky *factors, struct error *err)
 {
 	size_t span = (size_t)factors->span, spans = (size_t)factors->solid->spans;
 	size_t block = (size_t)factors->face * (size_t)factors->face;
 
 	for (int i = 0; i < factors->solid->stretches; i++) {
-		factors->matrix[i] = calloc((span + 1) * span, sizeof(double));
+		factors->matrix[i] = allocate((span + 1) * span, sizeof(double), err);
 		if (!factors->matrix[i])
-			return fail_memory(err);
+			return -1;
 	}
-	factors->diagonal = calloc((spans + 1) * block, sizeof(double));
-	factors->tie = calloc(spans * block, sizeof(double));
-	factors->area[FACE_BASE] = calloc(block, sizeof(double));
-	factors->area[FACE_TIP] = calloc(block, sizeof(double));
-	factors->gathered = calloc(span * spans * (size_t)CHOLESKY_BLOCK_MAX, sizeof(double));
-	factors->product = calloc(span * spans * (size_t)CHOLESKY_BLOCK_MAX, sizeof(double));
+	factors->diagonal = allocate((spans + 1) * block, sizeof(double), err);
+	factors->tie = allocate(spans * block, sizeof(double), err);
+	factors->area[FACE_BASE] = allocate(block, sizeof(double), err);
+	factors->area[FACE_TIP] = allocate(block, sizeof(double), err);
+	factors->gathered =
+		allocate(span * spans * (size_t)CHOLESKY_BLOCK_MAX, sizeof(double), err);
+	factors->product = allocate(span * spans * (size_t)CHOLESKY_BLOCK_MAX, sizeof(double), err);
 	if (!factors->diagonal || !factors->tie || !factors->area[FACE_BASE] ||
 	    !factors->area[FACE_TIP] || !factors->gathered || !factors->product)
-		return fail_memory(err);
+		return -1;
 	return 0;
 }
 
@@ -242,12 +244,10 @@ struct block_cholesky *block_cholesky_create(const struct solid *solid,
 					     const struct harmonic *harmonic,
 					     const atomic_bool *stop, struct error *err)
 {
-	struct block_cholesky *factors = malloc(sizeof(*factors));
+	struct block_cholesky *factors = allocate(1, sizeof(*factors), err);
 
-	if (!factors) {
-		error_no_memory(err);
+	if (!factors)
 		return NULL;
-	}
 	*factors = (struct block_cholesky){ .solid = solid,
 					    .harmonic = harmonic,
 					    .face = harmonic->size,
@@ -256,7 +256,8 @@ struct block_cholesky *block_cholesky_create(const struct solid *solid,
 					    .field = harmonic->size * solid_levels(solid) };
 
 	struct element *element = element_create(solid, err);
-	bool failed = !element || allocate(factors, err) || factorise(factors, element, stop, err);
+	bool failed =
+		!element || allocate_blocks(factors, err) || factorise(factors, element, stop, err);
 
 	element_destroy(element);
 	if (!failed)

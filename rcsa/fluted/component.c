@@ -11,6 +11,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "rcsa/base/memory.h"
+
 #define MEGABYTE 1e6
 /* A field with less than this share of its energy left by the others adds nothing to them. */
 #define INDEPENDENT 1e-9
@@ -230,16 +232,16 @@ static int reduce(struct component *component, int index, const atomic_bool *sto
 		.factors = block_cholesky_create(&component->solid, harmonic, stop, err),
 		.harmonic = harmonic,
 		.length = (int)length,
-		.basis = calloc(room * length, sizeof(double)),
-		.loads = calloc(room * length, sizeof(double)),
-		.inertia = calloc(room * length, sizeof(double)),
-		.ends = calloc(room / KRYLOV_STEPS * length, sizeof(double)),
-		.square = calloc(room * room, sizeof(double)),
+		.basis = allocate(room * length, sizeof(double), err),
+		.loads = allocate(room * length, sizeof(double), err),
+		.inertia = allocate(room * length, sizeof(double), err),
+		.ends = allocate(room / KRYLOV_STEPS * length, sizeof(double), err),
+		.square = allocate(room * room, sizeof(double), err),
 	};
 	int status = work.factors ? 0 : -1;
 
 	if (!status && !(work.basis && work.loads && work.inertia && work.ends && work.square))
-		status = fail_memory(err);
+		status = -1;
 	if (!status) {
 		fill_rigid(&work, component);
 		fill_tip_loads(&work, &component->solid);
@@ -258,8 +260,8 @@ static int reduce(struct component *component, int index, const atomic_bool *sto
 struct component *component_create(const struct fluted_tool *tool, const atomic_bool *stop,
 				   struct error *err)
 {
-	struct component *component = calloc(1, sizeof(*component));
-	int status = component ? lay_out(tool, &component->solid, err) : fail_memory(err);
+	struct component *component = allocate(1, sizeof(*component), err);
+	int status = component ? lay_out(tool, &component->solid, err) : -1;
 	int harmonics = status ? 0 : harmonics_of(&component->solid, component->harmonic);
 
 	for (int i = 0; !status && i < harmonics; i++)

@@ -14,6 +14,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 #include "rcsa/fluted/tchebychev.h"
 
@@ -47,7 +48,7 @@ struct element_work {
 
 struct element *element_create(const struct solid *solid, struct error *err)
 {
-	struct element *element = calloc(1, sizeof(*element));
+	struct element *element = allocate(1, sizeof(*element), err);
 	size_t levels = (size_t)solid->tool.order + 1, nodes = levels * levels;
 	size_t all = levels * nodes, columns = nodes * DIRECTIONS * PARTS;
 
@@ -55,25 +56,25 @@ struct element *element_create(const struct solid *solid, struct error *err)
 		*element = (struct element){
 			.levels = (int)levels,
 			.nodes = (int)nodes,
-			.stiffness = calloc(all * all * DIRECTIONS * DIRECTIONS, sizeof(double)),
-			.mass = calloc(all * all, sizeof(double)),
-			.face = { calloc(nodes * nodes, sizeof(double)),
-				  calloc(nodes * nodes, sizeof(double)) },
-			.work = calloc(1, sizeof(*element->work)),
+			.stiffness =
+				allocate(all * all * DIRECTIONS * DIRECTIONS, sizeof(double), err),
+			.mass = allocate(all * all, sizeof(double), err),
+			.face = { allocate(nodes * nodes, sizeof(double), err),
+				  allocate(nodes * nodes, sizeof(double), err) },
+			.work = allocate(1, sizeof(*element->work), err),
 		};
 	}
 	if (element && element->work) {
 		element->work->solid = solid;
-		element->work->strains =
-			calloc(columns * STRAINS * (levels + 1) * (levels + 1), sizeof(double));
-		element->work->section = calloc(columns * columns, sizeof(double));
+		element->work->strains = allocate(columns * STRAINS * (levels + 1) * (levels + 1),
+						  sizeof(double), err);
+		element->work->section = allocate(columns * columns, sizeof(double), err);
 		tchebychev_quadrature(solid->tool.order, &element->work->rule);
 		if (element->stiffness && element->mass && element->face[FACE_BASE] &&
 		    element->face[FACE_TIP] && element->work->strains && element->work->section)
 			return element;
 	}
 	element_destroy(element);
-	error_no_memory(err);
 	return NULL;
 }
 

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 #include "rcsa/beam/join.h"
 
@@ -175,13 +176,11 @@ static size_t beside_solid(struct overhang *overhang, const struct cutter *cutte
 struct overhang *overhang_create(const struct cutter *cutter, const struct flutes *flutes,
 				 double length, enum beam_theory theory, struct error *err)
 {
-	struct overhang *overhang = calloc(1, sizeof(*overhang));
+	struct overhang *overhang = allocate(1, sizeof(*overhang), err);
 	struct section sections[CUTTER_SECTIONS_MAX];
 
-	if (!overhang) {
-		error_no_memory(err);
+	if (!overhang)
 		return NULL;
-	}
 	overhang->flutes = flutes;
 
 	size_t count = flutes ? beside_solid(overhang, cutter, length, sections)

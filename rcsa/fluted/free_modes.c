@@ -226,13 +226,13 @@ static int synthesise(struct free_modes *modes, struct error *err)
 	modes->size = shank_unknowns(&modes->shank) + modes->component->count;
 
 	size_t size = (size_t)modes->size;
-	double *stiffness = calloc(size * (size + 1), sizeof(double));
+	double *stiffness = allocate(size * (size + 1), sizeof(double), err);
 
-	modes->vectors = calloc(size * size, sizeof(double));
+	modes->vectors = allocate(size * size, sizeof(double), err);
 
 	int status = stiffness && modes->vectors
 			     ? solve(modes, stiffness, &stiffness[size * size], err)
-			     : fail_memory(err);
+			     : -1;
 
 	free(stiffness);
 	if (!status)

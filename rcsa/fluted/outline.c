@@ -4,13 +4,14 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
 int outline_alloc(struct outline *outline, size_t count, struct error *err)
 {
-	outline->point = calloc(count, sizeof(*outline->point));
+	outline->point = allocate(count, sizeof(*outline->point), err);
 	outline->count = outline->point ? count : 0;
-	return outline->point ? 0 : fail_memory(err);
+	return outline->point ? 0 : -1;
 }
 
 void outline_release(struct outline *outline)

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "rcsa/base/bisect.h"
+#include "rcsa/base/memory.h"
 #include "rcsa/base/modulus.h"
 #include "rcsa/base/units.h"
 
@@ -110,11 +111,11 @@ static void average_sectors(const struct path *path, double complex corner, stru
 
 int sector_find(const struct outline *outline, int teeth, struct sector *sector, struct error *err)
 {
-	struct path path = { outline, calloc(outline->count + 1, sizeof(double)), 0 };
+	struct path path = { outline, allocate(outline->count + 1, sizeof(double), err), 0 };
 	double radius = outline_measure(outline).radius;
 
 	if (!path.distance)
-		return fail_memory(err);
+		return -1;
 	for (size_t i = 0; i < outline->count; i++) {
 		path.length += cabs(vertex(&path, i + 1) - vertex(&path, i));
 		path.distance[i + 1] = path.length;

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "rcsa/base/memory.h"
+
 /* Removal rates this close, as a share, differ only by rounding. */
 #define SAME_RATE 1e-9
 
@@ -76,11 +78,11 @@ static int by_falling_rate(const void *a, const void *b)
 static int best_by_lobes(const struct tune_request *request, const struct dynamics *dynamics,
 			 const struct limit *limits, struct tuning *best, struct error *err)
 {
-	struct tuning *hopes = malloc(request->count * sizeof(*hopes));
+	struct tuning *hopes = allocate(request->count, sizeof(*hopes), err);
 	int status = 0;
 
 	if (!hopes)
-		return fail_memory(err);
+		return -1;
 	for (size_t i = 0; i < request->count; i++)
 		hopes[i] = deepest_cut(request, request->rpms[i], limits[i].depth);
 	qsort(hopes, request->count, sizeof(*hopes), by_falling_rate);
@@ -125,10 +127,10 @@ int tune_speed(const struct tune_request *request, const struct dynamics *dynami
 	if (!request->count || !(request->cut.diameter > 0 && request->cut.feed_per_tooth > 0))
 		return fail(err, "a removal rate needs a speed, a diameter and a feed per tooth");
 
-	struct limit *limits = malloc(request->count * sizeof(*limits));
+	struct limit *limits = allocate(request->count, sizeof(*limits), err);
 
 	if (!limits)
-		return fail_memory(err);
+		return -1;
 
 	int status = lobes_compute(&request->cut, dynamics, request->method, request->rpms,
 				   request->count, request->threads, limits, err);

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/modulus.h"
 #include "rcsa/base/units.h"
 
@@ -37,7 +38,7 @@ struct locus {
 	struct directional mean;
 	int teeth;
 	struct point *points;
-	size_t count, capacity;
+	size_t count;
 };
 
 /* A response that was only sampled from the modes is the coarser of the two. */
@@ -169,15 +170,11 @@ static double top_hz(const struct locus *locus)
 
 static int append(struct locus *locus, const struct point *point, struct error *err)
 {
-	if (locus->count == locus->capacity) {
-		size_t capacity = 2 * locus->capacity + 256;
-		struct point *points = realloc(locus->points, capacity * sizeof(*points));
+	struct point *points = grow_array(locus->points, locus->count, 1, sizeof(*points), err);
 
-		if (!points)
-			return fail_memory(err);
-		locus->points = points;
-		locus->capacity = capacity;
-	}
+	if (!points)
+		return -1;
+	locus->points = points;
 	locus->points[locus->count++] = *point;
 	return 0;
 }
@@ -211,12 +208,10 @@ static int trace(struct locus *locus, struct error *err)
 struct locus *locus_create(const struct cut *cut, const struct dynamics *dynamics,
 			   struct error *err)
 {
-	struct locus *locus = calloc(1, sizeof(*locus));
+	struct locus *locus = allocate(1, sizeof(*locus), err);
 
-	if (!locus) {
-		(void)fail_memory(err);
+	if (!locus)
 		return NULL;
-	}
 	locus->dynamics = dynamics;
 	locus->mean = cut_mean_directional(cut);
 	locus->teeth = cut->teeth;

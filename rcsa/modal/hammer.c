@@ -6,6 +6,7 @@
 
 #include <fftw3.h> /* after complex.h, so that it uses C's complex type */
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
 #define MIN_RATE 100.0 /* Hz */
@@ -167,9 +168,9 @@ static int divide(const struct spectra *spectra, double rate, struct hammer_resu
 	if (frf_alloc(&result->h1, top, err))
 		return -1;
 	if (result->used_count > 1 &&
-	    !(result->coherence = calloc(spectra->bins, sizeof(double)))) {
+	    !(result->coherence = allocate(spectra->bins, sizeof(double), err))) {
 		frf_release(&result->h1);
-		return fail_memory(err);
+		return -1;
 	}
 	for (size_t k = 1; k <= top; k++) {
 		double force = spectra->force_power[k], response = spectra->response_power[k];

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/modulus.h"
 #include "rcsa/base/units.h"
 
@@ -151,11 +152,11 @@ static int compare_tracks(const void *a, const void *b)
 int lscf_stable_poles(const struct modal_samples *samples, struct modal_model *model,
 		      struct error *err)
 {
-	struct lscf *lscf = calloc(1, sizeof(*lscf));
+	struct lscf *lscf = allocate(1, sizeof(*lscf), err);
 	int top_order = samples->count / 2 < ORDER_MAX ? (int)samples->count / 2 : ORDER_MAX;
 
 	if (!lscf)
-		return fail_memory(err);
+		return -1;
 	lscf->bottom_hz = modal_bottom_hz(samples);
 	lscf->radians_per_hz = PI / (modal_top_hz(samples) - lscf->bottom_hz);
 	accumulate(lscf, samples);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "rcsa/base/bisect.h"
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
 int frf_alloc(struct frf *frf, size_t count, struct error *err)
@@ -11,12 +12,12 @@ int frf_alloc(struct frf *frf, size_t count, struct error *err)
 	*frf = (struct frf){ .count = count };
 	if (!count)
 		return 0;
-	frf->hz = calloc(count, sizeof(*frf->hz));
-	frf->h = calloc(count, sizeof(*frf->h));
+	frf->hz = allocate(count, sizeof(*frf->hz), err);
+	frf->h = allocate(count, sizeof(*frf->h), err);
 	if (frf->hz && frf->h)
 		return 0;
 	frf_release(frf);
-	return fail_memory(err);
+	return -1;
 }
 
 int frf_copy(struct frf *to, const struct frf *from, struct error *err)

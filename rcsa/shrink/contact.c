@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 #include "rcsa/shrink/match.h"
 #include "rcsa/shrink/multipoint.h"
@@ -199,14 +200,14 @@ int contact_profile(const struct contact *contact, const struct seat *seat, doub
 		count += rows_of(seat, &seat->parts[i]);
 	assert(count);
 	analysis.moment = analysis.force * overhang;
-	analysis.slices = calloc(count, sizeof(*analysis.slices));
-	analysis.lengths = calloc(count, sizeof(*analysis.lengths));
-	analysis.points = calloc(count, sizeof(*analysis.points));
-	analysis.play = calloc(count, sizeof(*analysis.play));
+	analysis.slices = allocate(count, sizeof(*analysis.slices), err);
+	analysis.lengths = allocate(count, sizeof(*analysis.lengths), err);
+	analysis.points = allocate(count, sizeof(*analysis.points), err);
+	analysis.play = allocate(count, sizeof(*analysis.play), err);
 
 	int status = analysis.slices && analysis.lengths && analysis.points && analysis.play
 			     ? profile_alloc(&analysis.profile, count, err)
-			     : fail_memory(err);
+			     : -1;
 
 	if (!status) {
 		lay_rows(&analysis, contact);

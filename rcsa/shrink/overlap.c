@@ -9,6 +9,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
 /* Elements grow by this ratio away from a corner. */
@@ -161,12 +162,12 @@ static void assemble(struct overlap *overlap, const struct ring *shank, const st
 int overlap_compliance(const struct ring *shank, const struct ring *hub, double length,
 		       double *compliance, struct error *err)
 {
-	struct overlap *overlap = calloc(1, sizeof(*overlap));
+	struct overlap *overlap = allocate(1, sizeof(*overlap), err);
 	double radius = shank->contact;
 	double hub_run = RUN_RADII * hub->free, shank_run = RUN_RADII * radius;
 
 	if (!overlap)
-		return fail_memory(err);
+		return -1;
 	grade(&overlap->r[ACROSS], radius, radius - fmax(shank->free, PINHOLE * radius), ACROSS,
 	      hub->free - radius, ACROSS);
 	grade(&overlap->z[RUNNING], 0, hub_run, RUNNING, length / 2, OVERLAP);

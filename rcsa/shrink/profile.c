@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
 /* A matrix of rank one that was rounded to five digits still counts as passive. */
@@ -12,9 +13,9 @@
 int profile_alloc(struct profile *profile, size_t count, struct error *err)
 {
 	assert(count);
-	profile->rows = calloc(count, sizeof(*profile->rows));
+	profile->rows = allocate(count, sizeof(*profile->rows), err);
 	profile->count = profile->rows ? count : 0;
-	return profile->rows ? 0 : fail_memory(err);
+	return profile->rows ? 0 : -1;
 }
 
 void profile_release(struct profile *profile)

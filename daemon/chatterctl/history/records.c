@@ -164,10 +164,10 @@ int records_read(struct records *records, const struct args *args,
 	if (status)
 		return status;
 	/* Room for all that the daemon keeps. Pages that stay untouched cost nothing. */
-	records->episodes = calloc(HISTORY_ROWS_MAX, sizeof(*records->episodes));
-	records->moves = calloc(HISTORY_ROWS_MAX, sizeof(*records->moves));
+	records->episodes = allocate(HISTORY_ROWS_MAX, sizeof(*records->episodes), err);
+	records->moves = allocate(HISTORY_ROWS_MAX, sizeof(*records->moves), err);
 	if (!records->episodes || !records->moves)
-		return fail_memory(err);
+		return -1;
 	if (history_list_episodes(records->path, filter, keep_episode, records, err) ||
 	    history_list_moves(records->path, filter, keep_move, records, err))
 		return COMMAND_FAILED;

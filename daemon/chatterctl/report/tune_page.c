@@ -5,6 +5,7 @@
 
 #include "daemon/chatterctl/report/lobe_chart.h"
 #include "daemon/chatterctl/report/plot.h"
+#include "rcsa/base/memory.h"
 
 static const char *const basis_labels[TUNE_BASES] = { "by the lobes", "by the critical depth" };
 
@@ -106,11 +107,11 @@ int report_tune(const char *path, const struct study *study, struct error *err)
 {
 	const struct tool *tool = study->job.tool;
 	const struct row *best = &study->rows[study->best[TUNE_BY_LOBES]];
-	struct limit *limits = calloc(study->request.count, sizeof(*limits));
+	struct limit *limits = allocate(study->request.count, sizeof(*limits), err);
 	struct page page;
 
 	if (!limits)
-		return fail_memory(err);
+		return -1;
 	if (compute_limits(study, best, limits, err) ||
 	    page_open(&page, "Tuning", *tool->name ? tool->name : tool->path, err)) {
 		free(limits);
