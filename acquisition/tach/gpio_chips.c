@@ -49,7 +49,7 @@ static int find_by_path(const char *path, struct gpio_chip *chip, struct error *
 int gpio_chips_find(const char *wanted, struct gpio_chip *chip, struct error *err)
 {
 	struct gpio_chip chips[GPIO_CHIPS_MAX];
-	struct error known = { "" };
+	struct error known = { 0 };
 	size_t count, denied;
 
 	if (wanted[0] == '/')

@@ -130,8 +130,8 @@ static int label_bare(struct sheet *sheet)
 	column_extent(&sheet->table, 1, &low, &high);
 	column_extent(&sheet->table, 2, &least_angle, &most_angle);
 	if (low * high >= 0 && most_angle - least_angle > QUARTER_TURN)
-		return tap_fail(
-			sheet->job, 0,
+		return tap_fail_advising(
+			sheet->job, TAP_ADVICE_LAYOUT, 0,
 			"its columns have no names, and look like magnitude and phase; name "
 			"them in a header or with --columns, such as hz,magnitude,phase_deg "
 			"or hz,real,imag");
@@ -143,18 +143,19 @@ static int label_bare(struct sheet *sheet)
 
 static int refuse_columns(const struct sheet *sheet)
 {
-	struct error list = { "" };
+	struct error list = { 0 };
 
 	for (size_t i = 0; i < sheet->table.columns && i < 8; i++)
 		if (*sheet->labels[i].text)
 			error_write(&list, "%s%s%.40s", list.text, *list.text ? ", " : "",
 				    sheet->labels[i].text);
-	return tap_fail(sheet->job, 0,
-			"it holds %zu columns of numbers (%s), but a response needs frequency with "
-			"real and "
-			"imaginary parts, or with magnitude and phase; export those, or name them "
-			"with --columns, such as hz,real,imag",
-			sheet->table.columns, *list.text ? list.text : "unnamed");
+	return tap_fail_advising(
+		sheet->job, TAP_ADVICE_LAYOUT, 0,
+		"it holds %zu columns of numbers (%s), but a response needs frequency with "
+		"real and "
+		"imaginary parts, or with magnitude and phase; export those, or name them "
+		"with --columns, such as hz,real,imag",
+		sheet->table.columns, *list.text ? list.text : "unnamed");
 }
 
 /* The nearest frequency column to the left, else any, else a first column without a role. */
@@ -250,8 +251,8 @@ static int radians_per_unit(const struct sheet *sheet, size_t column, double *sc
 	if (*scale == 1 || label_mentions(label, "deg* grad ") || strstr(label, "°") ||
 	    fmax(high, -low) > SURELY_DEGREES)
 		return 0;
-	return tap_fail(
-		sheet->job, 0,
+	return tap_fail_advising(
+		sheet->job, TAP_ADVICE_LAYOUT, 0,
 		"\"%s\" may be in degrees or in radians; name it phase_deg or phase_rad, in "
 		"the header or with --columns",
 		label);
@@ -293,9 +294,10 @@ static int read_points(const struct sheet *sheet, const struct trio *trio)
 		if (decibels)
 			first = pow(10, first / 20);
 		if (polar && first < 0)
-			return tap_fail(job, table->lines[row],
-					"the magnitude is negative; if it is in dB, say so in the "
-					"header or with --columns hz,db,phase_deg");
+			return tap_fail_advising(
+				job, TAP_ADVICE_LAYOUT, table->lines[row],
+				"the magnitude is negative; if it is in dB, say so in the "
+				"header or with --columns hz,db,phase_deg");
 		frf->hz[n] = hz * hertz;
 		frf->h[n] = polar ? first * cexp(I * second * radians) : first + I * second;
 		if (n && frf->hz[n] == frf->hz[n - 1] && frf->h[n] == frf->h[n - 1])

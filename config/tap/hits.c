@@ -86,18 +86,19 @@ static int find_unit(struct tap_job *job, const struct hits *hits)
 	if (unit_is_force(force) && unit_is_motion(motion))
 		job->unit = unit_product(motion, force, -1);
 	else if (!job->options.unit)
-		return tap_fail(job, 0,
-				"it holds raw signals, and the unit of the %s is unknown; "
-				"give --force-sensitivity and --response-sensitivity, such as "
-				"2.25mV/N and 10mV/g, or --unit if both are calibrated",
-				unit_is_force(force) ? "response" : "force");
+		return tap_fail_advising(
+			job, TAP_ADVICE_LAYOUT, 0,
+			"it holds raw signals, and the unit of the %s is unknown; "
+			"give --force-sensitivity and --response-sensitivity, such as "
+			"2.25mV/N and 10mV/g, or --unit if both are calibrated",
+			unit_is_force(force) ? "response" : "force");
 	return 0;
 }
 
 static void note_faults(struct tap_job *job, const struct hammer_result *result,
 			enum hit_fault fault, const char *what, const char *cure)
 {
-	struct error list = { "" };
+	struct error list = { 0 };
 	size_t count = 0;
 	bool used = false;
 

@@ -49,8 +49,8 @@ static int choose_columns(struct tap_job *job, const struct table *table,
 	if (forces == 1 && menu.count && tap_menu_close(job, &menu))
 		return -1;
 	if (forces != 1 || *motion == time)
-		return tap_fail(
-			job, 0,
+		return tap_fail_advising(
+			job, TAP_ADVICE_LAYOUT, 0,
 			"it holds %d signal%s against time and no frequency response; if two "
 			"are a hammer and a sensor, number them with --force-channel and "
 			"--response-channel",

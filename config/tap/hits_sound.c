@@ -33,17 +33,17 @@ static int read_channels(struct tap_job *job, SNDFILE *file, const SF_INFO *info
 		response = force == 2 ? 1 : 2;
 	if (force < 1 || response < 1 || force > info->channels || response > info->channels ||
 	    force == response)
-		return tap_fail(
-			job, 0,
+		return tap_fail_advising(
+			job, TAP_ADVICE_LAYOUT, 0,
 			"it is a recording with %d channel%s, and hits need the hammer on one "
 			"and the sensor on another; check --force-channel and "
 			"--response-channel",
 			info->channels, info->channels == 1 ? "" : "s");
 	if (info->channels > 2 && !job->options.response_channel)
-		return tap_fail(job, 0,
-				"it is a recording with %d channels; choose with "
-				"--force-channel and --response-channel",
-				info->channels);
+		return tap_fail_advising(job, TAP_ADVICE_LAYOUT, 0,
+					 "it is a recording with %d channels; choose with "
+					 "--force-channel and --response-channel",
+					 info->channels);
 
 	struct hammer_record *record = hits_add(job, hits, (size_t)info->frames);
 

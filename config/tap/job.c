@@ -5,24 +5,31 @@
 
 #define MAX_LISTED 8 /* responses in one message */
 
-void tap_error(struct tap_job *job, int line, const char *format, ...)
+void tap_error_advising(struct tap_job *job, enum tap_advice advice, int line, const char *format,
+			...)
 {
 	va_list args;
 
 	va_start(args, format);
 	text_error(job->err, job->name, line, format, args);
 	va_end(args);
+	if (job->err)
+		job->err->kind = (int)advice;
 }
 
-void tap_note(struct tap_job *job, const char *format, ...)
+void tap_note_advising(struct tap_job *job, enum tap_advice advice, const char *format, ...)
 {
 	va_list args;
 
 	if (job->tap->note_count == TAP_MAX_NOTES)
 		return;
+
+	struct error *note = &job->tap->notes[job->tap->note_count++];
+
 	va_start(args, format);
-	text_error(&job->tap->notes[job->tap->note_count++], job->name, 0, format, args);
+	text_error(note, job->name, 0, format, args);
 	va_end(args);
+	note->kind = (int)advice;
 }
 
 bool tap_menu_offer(const struct tap_job *job, struct tap_menu *menu, const char *name)
@@ -39,8 +46,9 @@ int tap_menu_close(struct tap_job *job, const struct tap_menu *menu)
 
 	if (wanted ? wanted >= 1 && wanted <= menu->count : menu->count == 1)
 		return 0;
-	return tap_fail(job, 0,
-			"it holds %d response%s (%s%s); choose one by number with --function",
-			menu->count, menu->count == 1 ? "" : "s", menu->list.text,
-			menu->count > MAX_LISTED ? ", ..." : "");
+	return tap_fail_advising(
+		job, TAP_ADVICE_FUNCTION, 0,
+		"it holds %d response%s (%s%s); choose one by number with --function", menu->count,
+		menu->count == 1 ? "" : "s", menu->list.text,
+		menu->count > MAX_LISTED ? ", ..." : "");
 }

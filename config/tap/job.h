@@ -18,10 +18,16 @@ struct tap_job {
 };
 
 /* Writes "name:line: message", or "name: message" for line 0. */
-void tap_error(struct tap_job *job, int line, const char *format, ...) PRINTF_LIKE(3);
+void tap_error_advising(struct tap_job *job, enum tap_advice advice, int line, const char *format,
+			...) PRINTF_LIKE(4);
+#define tap_error(job, ...) tap_error_advising(job, TAP_ADVICE_NONE, __VA_ARGS__)
+#define tap_fail_advising(...) (tap_error_advising(__VA_ARGS__), -1)
 #define tap_fail(...) (tap_error(__VA_ARGS__), -1)
 
-void tap_note(struct tap_job *job, const char *format, ...) PRINTF_LIKE(2);
+/* Adds "name: message" to the notes of a result that stands. */
+void tap_note_advising(struct tap_job *job, enum tap_advice advice, const char *format, ...)
+	PRINTF_LIKE(3);
+#define tap_note(job, ...) tap_note_advising(job, TAP_ADVICE_NONE, __VA_ARGS__)
 
 /* The responses that a file offers. Start with all zeros. */
 struct tap_menu {

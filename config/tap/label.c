@@ -153,10 +153,11 @@ static int read_option(struct tap_job *job, const struct table *table, struct la
 
 	cells_split(&cells, job->options.columns, ',');
 	if (cells.count != table->columns)
-		return tap_fail(job, 0,
-				"it has %zu columns of numbers, and --columns names %zu; name "
-				"each, with - for one to skip",
-				table->columns, cells.count);
+		return tap_fail_advising(
+			job, TAP_ADVICE_LAYOUT, 0,
+			"it has %zu columns of numbers, and --columns names %zu; name "
+			"each, with - for one to skip",
+			table->columns, cells.count);
 	for (size_t i = 0; i < cells.count; i++)
 		extend(&labels[i], cells.at[i]);
 	return 0;

@@ -56,12 +56,14 @@ static int settle_unit(struct tap_job *job)
 	if (job->unit.scale != 0)
 		return 0;
 	if (*job->unit_text)
-		return tap_fail(job, 0,
-				"\"%s\" is not a known unit of motion over force; give one "
-				"with --unit, " UNIT_EXAMPLES,
-				job->unit_text);
-	return tap_fail(job, 0,
-			"it states no unit; give one in its header or with --unit, " UNIT_EXAMPLES);
+		return tap_fail_advising(
+			job, TAP_ADVICE_UNIT, 0,
+			"\"%s\" is not a known unit of motion over force; give one "
+			"with --unit, " UNIT_EXAMPLES,
+			job->unit_text);
+	return tap_fail_advising(
+		job, TAP_ADVICE_UNIT, 0,
+		"it states no unit; give one in its header or with --unit, " UNIT_EXAMPLES);
 }
 
 static void reverse(struct frf *frf)
@@ -224,9 +226,10 @@ static void review(struct tap_job *job)
 	if (job->opposed)
 		tap_note(job, "its force and response point opposite ways, so the sign is turned");
 	if (lag < -LEADING_SHARE * whole)
-		tap_note(job,
-			 "the imaginary part is mostly positive, which it never is at the point "
-			 "that was struck; if the sensor faced the hammer, use --invert");
+		tap_note_advising(
+			job, TAP_ADVICE_INVERT,
+			"the imaginary part is mostly positive, which it never is at the point "
+			"that was struck; if the sensor faced the hammer, use --invert");
 	note_spike(job, drift);
 	if (peak > SOFTEST_PEAK || peak < STIFFEST_PEAK)
 		tap_note(job, "its peak of %.2g m/N is unlike any machine's; check the unit", peak);

@@ -30,6 +30,15 @@ struct tap_options {
 	const char *response_sensitivity; /* such as "10 mV/g" */
 };
 
+/* The kind of an error or a note tells which of the options its text advises. */
+enum tap_advice {
+	TAP_ADVICE_NONE,
+	TAP_ADVICE_UNIT,
+	TAP_ADVICE_INVERT,
+	TAP_ADVICE_FUNCTION,
+	TAP_ADVICE_LAYOUT, /* It advises naming the columns, the channels or their sensitivities. */
+};
+
 struct tap {
 	struct frf frf;
 	double *coherence; /* at each point, from two or more raw hits; else NULL */

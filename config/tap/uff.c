@@ -35,7 +35,7 @@ static const char *type_name(int type)
 
 static int refuse_contents(struct tap_job *job, const struct uff_index *index)
 {
-	struct error list = { "" };
+	struct error list = { 0 };
 
 	for (size_t i = 0; i < index->count && i < MAX_DESCRIBED; i++) {
 		const struct uff_function *function = &index->functions[i];
@@ -109,9 +109,10 @@ static void note_default_unit(struct tap_job *job, const struct uff_function *fu
 
 	if (!job->options.unit && !*function->numerator.unit && function->metres == 0 &&
 	    !unit_find(function->numerator.name, unit_is_response, &named))
-		tap_note(job,
-			 "it names its quantities but not their units, so they are SI, the "
-			 "format's default; if the analyser used others, such as g/N, give --unit");
+		tap_note_advising(
+			job, TAP_ADVICE_UNIT,
+			"it names its quantities but not their units, so they are SI, the "
+			"format's default; if the analyser used others, such as g/N, give --unit");
 }
 
 static bool is_response(const struct uff_function *function)
@@ -267,9 +268,9 @@ static int read_time_records(struct tap_job *job, const struct uff_index *index)
 			force = each;
 		else if (force && !options->force_channel && is_force(each) &&
 			 !same_channel(each, force))
-			return tap_fail(job, each->line,
-					"this is a second force; choose one with "
-					"--force-channel");
+			return tap_fail_advising(job, TAP_ADVICE_LAYOUT, each->line,
+						 "this is a second force; choose one with "
+						 "--force-channel");
 		else if (!options->response_channel && !is_force(each) &&
 			 next_record(index, index->functions, each) == each &&
 			 offer(job, &menu, each))
@@ -280,11 +281,12 @@ static int read_time_records(struct tap_job *job, const struct uff_index *index)
 	if (force && menu.count && tap_menu_close(job, &menu))
 		return -1;
 	if (!force || !motion || force == motion)
-		return tap_fail(job, 0,
-				"it holds %d time records and no frequency response; if they "
-				"are hammer hits, number them with --force-channel and "
-				"--response-channel",
-				channel);
+		return tap_fail_advising(
+			job, TAP_ADVICE_LAYOUT, 0,
+			"it holds %d time records and no frequency response; if they "
+			"are hammer hits, number them with --force-channel and "
+			"--response-channel",
+			channel);
 	return read_hits(job, index, force, motion);
 }
 

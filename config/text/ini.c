@@ -361,7 +361,7 @@ int ini_check_sections(const struct ini *ini, const char *const *names, struct e
 			continue;
 
 		const char *near = nearest(section->name, names);
-		struct error list = { "" };
+		struct error list = { 0 };
 
 		if (near) {
 			const char *number = strpbrk(section->name, "123456789");

@@ -129,7 +129,7 @@ static int set_switch(const char *text, bool *field, struct error *err)
 static int set_choice(const struct key *key, const char *text, int *field, struct error *err)
 {
 	int index = find_word(text, key->choices);
-	struct error list = { "" };
+	struct error list = { 0 };
 
 	assert(key->size == sizeof(*field));
 	if (index >= 0) {
@@ -192,7 +192,7 @@ static int refuse_unknown(const struct key *keys, const struct ini *ini,
 			  struct error *err)
 {
 	struct nearest search = { .word = entry->key };
-	struct error list = { "" };
+	struct error list = { 0 };
 
 	for (const struct key *key = keys; key->name; key++) {
 		nearest_offer(&search, key->name);

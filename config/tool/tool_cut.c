@@ -31,7 +31,7 @@ static const struct key table[] = {
 static int apply_material(const struct ini *ini, struct cut_keys *keys, struct error *err)
 {
 	const struct work_material *material = work_material_find(keys->material);
-	struct error list = { "" };
+	struct error list = { 0 };
 
 	if (material) {
 		if (!keys_line(ini, "cut", "kt_n_per_mm2"))

@@ -35,7 +35,7 @@ struct analysis {
 	double rpm; /* the mean in the cut, or else out of it */
 	int teeth;  /* as given, or as last heard in a cut; 0 if unknown */
 	double fault_seconds[FAULT_KINDS];
-	char warning[sizeof(struct error)]; /* about the file; may be empty */
+	char warning[ERROR_TEXT_SIZE]; /* about the file; may be empty */
 
 	size_t episode_count, stretch_count;
 	struct episode *episodes;

@@ -23,7 +23,7 @@ static const char *const directions[] = { "down", "up", "climb", "conventional",
 static int read_material(const struct args *args, struct changes *changes, struct error *err)
 {
 	const char *name = args_text(args, "material");
-	struct error list = { "" };
+	struct error list = { 0 };
 
 	changes->material = name ? work_material_find(name) : NULL;
 	if (!name || changes->material)

@@ -75,7 +75,7 @@ static const struct command *find_command(const char *name)
 
 static int run(const struct command *command, char *const *words)
 {
-	struct error err = { "" };
+	struct error err = { 0 };
 	struct args args;
 	int result = args_parse(&args, command, words, &err);
 

@@ -135,7 +135,7 @@ int args_choice(const struct args *args, const char *flag, const char *const *ch
 		struct error *err)
 {
 	const char *text = args_text(args, flag);
-	struct error list = { "" };
+	struct error list = { 0 };
 
 	if (!text)
 		return 0;

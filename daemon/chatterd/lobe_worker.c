@@ -102,7 +102,7 @@ static void report_lobes(struct job *job)
 	};
 	struct lobe_task *task = (struct lobe_task *)job;
 	bool coupled = task->tool->source == TOOL_COUPLED;
-	struct error where = { "" };
+	struct error where = { 0 };
 	const struct fact facts[] = {
 		{ "TOOL", .value = task->tool->number },
 		{ "OVERHANG_MM", .value = task->overhang > 0 ? task->overhang / MM : NAN },

@@ -57,7 +57,7 @@ static int check(const struct options *options)
 
 	options_print(options, stdout);
 	if (fflush(stdout))
-		return refuse(&(struct error){ "cannot write the result" });
+		return refuse(&(struct error){ .text = "cannot write the result" });
 	if (!options->tools[0])
 		return status;
 

@@ -43,18 +43,19 @@ const char *tool_model_note(const struct tool_model *model, size_t index)
 }
 
 /* The readers' cures name the flags of `import`, which a tool file does not have. */
-static void write_cure(struct error *to, const char *text)
+static void write_cure(struct error *to, const struct error *from)
 {
-	const char *how =
-		strstr(text, "--unit")     ? ". In a tool file, that is the key unit"
-		: strstr(text, "--invert") ? ". In a tool file, that is invert = yes"
-		: strstr(text, "--function")
-			? ". In a tool file, that is a key such as x_function or tip_function"
-			: "";
+	static const char *const how[] = {
+		[TAP_ADVICE_NONE] = "",
+		[TAP_ADVICE_UNIT] = ". In a tool file, that is the key unit",
+		[TAP_ADVICE_INVERT] = ". In a tool file, that is invert = yes",
+		[TAP_ADVICE_FUNCTION] =
+			". In a tool file, that is a key such as x_function or tip_function",
+		[TAP_ADVICE_LAYOUT] =
+			". Do so with chatterctl import, and name its output in the tool file",
+	};
 
-	if (strstr(text, "--columns") || strstr(text, "-sensitivity") || strstr(text, "-channel"))
-		how = ". Do so with chatterctl import, and name its output in the tool file";
-	error_write(to, "%s%s", text, how);
+	error_write(to, "%s%s", from->text, how[from->kind]);
 }
 
 static int read_tap(struct tool_model *model, const struct tap_file *file, struct frf *frf,
@@ -71,11 +72,11 @@ static int read_tap(struct tool_model *model, const struct tap_file *file, struc
 	if (!file->path)
 		return 0;
 	if (tap_load(file->path, &options, &tap, &cause)) {
-		write_cure(err, cause.text);
+		write_cure(err, &cause);
 		return -1;
 	}
 	for (size_t i = 0; i < tap.note_count; i++)
-		write_cure(add_note(model), tap.notes[i].text);
+		write_cure(add_note(model), &tap.notes[i]);
 	frf_remove_mass(&tap.frf, file->sensor_mass);
 	*frf = tap.frf;
 	tap.frf = (struct frf){ 0 };

@@ -25,7 +25,9 @@ struct control_server {
 
 json_t *control_dispatch(const char *packet, size_t size, control_handler *handler, void *context)
 {
-	struct error err = { "a request is a JSON object such as {\"command\": \"status\"}" };
+	struct error err = {
+		.text = "a request is a JSON object such as {\"command\": \"status\"}"
+	};
 	json_t *request = json_loadb(packet, size, 0, NULL), *answer = NULL;
 	const char *command = json_string_value(json_object_get(request, "command"));
 

@@ -15,6 +15,7 @@ void error_write(struct error *err, const char *format, ...)
 	vsnprintf(fresh.text, sizeof(fresh.text), format, args);
 	va_end(args);
 	memcpy(err->text, fresh.text, strlen(fresh.text) + 1);
+	err->kind = 0;
 }
 
 void error_prepend(struct error *err, const char *format, ...)
@@ -27,7 +28,11 @@ void error_prepend(struct error *err, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(context, sizeof(context), format, args);
 	va_end(args);
+
+	int kind = err->kind;
+
 	error_write(err, "%s: %s", context, err->text);
+	err->kind = kind;
 }
 
 void error_no_memory(struct error *err)

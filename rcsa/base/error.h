@@ -9,14 +9,17 @@
 
 #define OUT_OF_MEMORY "out of memory"
 
+#define ERROR_TEXT_SIZE 768
+
 struct error {
-	char text[768]; /* "where: what is wrong; the cure", without a full stop */
+	char text[ERROR_TEXT_SIZE]; /* "where: what is wrong; the cure", without a full stop */
+	int kind; /* This is 0, or a value from an enum of the module that failed. */
 };
 
-/* Replaces the text. `err` may be NULL. */
+/* Replaces the text, and sets the kind to 0. `err` may be NULL. */
 void error_write(struct error *err, const char *format, ...) PRINTF_LIKE(2);
 
-/* Puts context, such as a file and a line, and ": " before the text. `err` may be NULL. */
+/* Puts context, such as a file, and ": " before the text. The kind stays. `err` may be NULL. */
 void error_prepend(struct error *err, const char *format, ...) PRINTF_LIKE(2);
 
 /* Says that memory has run out. `err` may be NULL. */

@@ -31,7 +31,7 @@ static void note_failure(struct loop *loop, size_t index, const struct error *er
 static void *take_turns(void *argument)
 {
 	struct loop *loop = argument;
-	struct error err = { "" };
+	struct error err = { 0 };
 	size_t index;
 
 	while ((index = atomic_fetch_add(&loop->next, 1)) < loop->count)

@@ -71,7 +71,7 @@ static int load(const char *cases, const char *file, int function, struct frf *f
 
 static bool is_read_right(const char *cases, const struct response *expected)
 {
-	struct error err = { "other values" };
+	struct error err = { .text = "other values" };
 	size_t at = expected->count * 2 / 3;
 	struct frf frf;
 	bool right = !load(cases, expected->file, expected->function, &frf, &err) &&
@@ -87,7 +87,7 @@ static bool is_read_right(const char *cases, const struct response *expected)
 
 static bool is_explained(const char *cases, const char *file, const char *cause)
 {
-	struct error err = { "accepted" };
+	struct error err = { .text = "accepted" };
 	struct frf frf;
 	bool right = load(cases, file, 0, &frf, &err) && strstr(err.text, cause);
 

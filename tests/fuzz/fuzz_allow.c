@@ -8,7 +8,7 @@
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	char *text = fuzz_string(data, size);
-	struct error err = { "" };
+	struct error err = { 0 };
 	struct allow_list list;
 	bool accepted = allow_parse(&list, text, &err) == 0;
 

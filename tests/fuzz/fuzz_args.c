@@ -67,7 +67,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	static const struct command command = { .operand = "FILE", .flags = flags };
 	char *text = fuzz_string(data, size), *rest = text, *words[WORDS_MAX + 1] = { 0 };
-	struct error err = { "" };
+	struct error err = { 0 };
 	struct args args;
 
 	for (int i = 0; i < WORDS_MAX && rest; i++)

@@ -10,7 +10,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	char *text = fuzz_string(data, size);
 	struct args args = { .count = 1, .given = { { "time", text } } };
-	struct error err = { "" };
+	struct error err = { 0 };
 	double start_s, end_s;
 
 	if (args_time(&args, "time", false, &start_s, &err) == 0) {

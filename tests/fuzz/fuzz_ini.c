@@ -5,7 +5,7 @@
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	static const char *const names[] = { "tool", "holder #", "mode x#", NULL };
-	struct error err = { "" };
+	struct error err = { 0 };
 	struct ini *ini = ini_decode("input", data, size, &err);
 
 	promise(ini || err.text[0]);

@@ -40,7 +40,7 @@ static void check_map(const struct register_map *map, const uint8_t *data, size_
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	static struct options options;
-	struct error err = { "" };
+	struct error err = { 0 };
 	char *first = effective(&options, data, size, &err), *second;
 
 	if (!first) {

@@ -11,7 +11,7 @@
 
 static void play(const char *path, int tach_channel)
 {
-	struct error err = { "" };
+	struct error err = { 0 };
 	struct recording *recording = recording_open(path, 1, tach_channel, &err);
 	struct block block = { 0 };
 

@@ -9,7 +9,7 @@
 static enum source_status drain(struct stream *stream)
 {
 	const struct deadline none = { .cancel_fd = -1 };
-	struct error err = { "" };
+	struct error err = { 0 };
 	struct block block = { 0 };
 	enum source_status status;
 

@@ -37,7 +37,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	size_t length = (size_t)(end - data);
 	char *line = fuzz_string(data, length);
 	struct tap_options options = read_options(line);
-	struct error err = { "" };
+	struct error err = { 0 };
 	struct tap tap;
 
 	if (tap_decode("input", end + 1, size - length - 1, &options, &tap, &err) == 0) {

@@ -7,7 +7,7 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	struct error err = { "" };
+	struct error err = { 0 };
 	struct text text = { 0 };
 
 	if (text_decode(&text, "input", data, size, &err)) {

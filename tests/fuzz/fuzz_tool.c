@@ -5,7 +5,7 @@
 
 static void check_dynamics(const struct tool *tool)
 {
-	struct error err = { "" };
+	struct error err = { 0 };
 	struct tool_model *model = tool_model_create_with(tool, NULL, &err);
 	struct dynamics dynamics = { 0 };
 
@@ -21,7 +21,7 @@ static void check_dynamics(const struct tool *tool)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	struct error err = { "" };
+	struct error err = { 0 };
 
 	fuzz_mount(data, size);
 

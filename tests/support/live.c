@@ -79,7 +79,8 @@ struct block *live_record(const char *build, const char *const *depths, int seco
 
 void live_start(struct live *live, const char *build)
 {
-	char *tools = must_have(realpath(TOOLS, NULL), &(struct error){ "no " TOOLS " here" });
+	char *tools =
+		must_have(realpath(TOOLS, NULL), &(struct error){ .text = "no " TOOLS " here" });
 	const char *fifo = scratch_path("sound.wav");
 	unsigned char header[WAV_BYTES_HEADER];
 	struct bus_config config;
@@ -164,7 +165,7 @@ double live_megabytes(const struct live *live, const char *key)
 
 	snprintf(line, sizeof(line), "/proc/%d/status", live->pid);
 
-	FILE *file = must_have(fopen(line, "r"), &(struct error){ "the daemon is gone" });
+	FILE *file = must_have(fopen(line, "r"), &(struct error){ .text = "the daemon is gone" });
 
 	while (fgets(line, sizeof(line), file)) {
 		if (strncmp(line, key, strlen(key)) == 0)
@@ -176,8 +177,8 @@ double live_megabytes(const struct live *live, const char *key)
 
 int live_count_lines(const char *words)
 {
-	FILE *file =
-		must_have(fopen(scratch_path("log"), "r"), &(struct error){ "there is no log" });
+	FILE *file = must_have(fopen(scratch_path("log"), "r"),
+			       &(struct error){ .text = "there is no log" });
 	char line[2048];
 	int count = 0;
 

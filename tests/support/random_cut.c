@@ -84,7 +84,8 @@ struct random_cut *random_cut_of_kind(uint64_t seed, enum cut_kind kind, bool ch
 		cut = record(&plan, &run, &rng);
 		free(run.samples);
 	}
-	return must_have(cut, &(struct error){ "no tool bears out that label at that depth" });
+	return must_have(cut,
+			 &(struct error){ .text = "no tool bears out that label at that depth" });
 }
 
 struct random_cut *random_cut_create(uint64_t seed)

@@ -22,7 +22,7 @@ static json_t *json_text(const char *bytes)
 
 void found(struct findings *findings, enum grade grade, const char *format, ...)
 {
-	char text[2 * sizeof(struct error)];
+	char text[2 * ERROR_TEXT_SIZE];
 	va_list args;
 
 	va_start(args, format);

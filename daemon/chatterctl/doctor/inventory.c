@@ -93,7 +93,7 @@ static bool gives_lobes(struct findings *findings, const struct tool *tool)
 
 struct tool_library *check_tools(struct findings *findings, const char *folder)
 {
-	struct error err = { "no folder is named; set tools in [paths]" };
+	struct error err = { .text = "no folder is named; set tools in [paths]" };
 	struct tool_library *library = *folder ? tool_library_read(folder, &err) : NULL;
 	size_t modelled = 0;
 
