@@ -72,14 +72,6 @@ static void add_arc(struct harmonics *sum, double from, double to, double times)
 	sum->cosine += chord * cos(to + from);
 }
 
-struct directional cut_directional(const struct cut *cut, double angle)
-{
-	struct harmonics sum = { 0 };
-
-	add_point(&sum, angle);
-	return from_harmonics(cut, sum, 1);
-}
-
 struct directional cut_mean_directional(const struct cut *cut)
 {
 	struct engagement arc = cut_engagement(cut);

@@ -41,9 +41,6 @@ struct engagement cut_engagement(const struct cut *cut);
 /* How far a flute trails its tip, in rad for each metre of depth. 0 for straight teeth. */
 double cut_lag(const struct cut *cut);
 
-/* Of one straight tooth at `angle`, whether or not it is in the cut there. */
-struct directional cut_directional(const struct cut *cut, double angle);
-
 /* Of all the teeth, averaged over a revolution. A helix does not change it. */
 struct directional cut_mean_directional(const struct cut *cut);
 

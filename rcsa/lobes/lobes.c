@@ -154,17 +154,3 @@ int lobes_fit_error(const struct cut *cut, const struct dynamics *dynamics, cons
 	*error = quantile(errors, speeds, JUDGED_SHARE);
 	return 0;
 }
-
-int lobes_multiplier(const struct cut *cut, const struct dynamics *dynamics, double rpm,
-		     double depth, struct multiplier *multiplier, struct error *err)
-{
-	if (check_model(cut, dynamics, LOBES_PERIODIC, err) || check_speed(rpm, err))
-		return -1;
-	if (!(depth >= 0 && depth <= LOBES_CEILING))
-		return fail(err, "the depth is %g mm; give 0 to %g", depth / MM,
-			    LOBES_CEILING / MM);
-	if (has_modes(dynamics))
-		return periodic_multiplier(cut, dynamics->modes, rpm, depth, multiplier, err);
-	*multiplier = (struct multiplier){ 0 };
-	return 0;
-}

@@ -75,8 +75,4 @@ int lobes_critical(const struct cut *cut, const struct dynamics *dynamics, struc
 int lobes_fit_error(const struct cut *cut, const struct dynamics *dynamics, const double *rpms,
 		    size_t count, double *error, struct error *err);
 
-/* The leading Floquet multiplier at `depth` metres. It needs modes, as the periodic method does. */
-int lobes_multiplier(const struct cut *cut, const struct dynamics *dynamics, double rpm,
-		     double depth, struct multiplier *multiplier, struct error *err);
-
 #endif

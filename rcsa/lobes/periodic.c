@@ -29,14 +29,14 @@ static void solver_close(struct solver *solver)
 	arnoldi_destroy(solver->arnoldi);
 }
 
-static int solve(struct solver *solver, double depth, double slack, struct error *err)
+static int solve(struct solver *solver, double depth, struct error *err)
 {
 	struct linear_map map;
 
 	if (monodromy_prepare(solver->monodromy, solver->rpm, depth, &map, err))
 		return -1;
 	solver->depth = depth;
-	solver->spectrum = arnoldi_solve(solver->arnoldi, &map, slack, err);
+	solver->spectrum = arnoldi_solve(solver->arnoldi, &map, SLACK, err);
 	if (!solver->spectrum)
 		return -1;
 	if (!isfinite(cabs(solver->spectrum->value[0])))
@@ -64,7 +64,7 @@ static int find_limit(struct solver *solver, const struct cut *cut, const struct
 		return 0;
 	depth_search_start(&search, LOBES_CEILING, helix_ripple(cut, modes, solver->rpm));
 	do {
-		if (solve(solver, depth, SLACK, err))
+		if (solve(solver, depth, err))
 			return -1;
 		depth_search_add(&search, depth, solver->spectrum);
 	} while (depth_search_next(&search, &depth));
@@ -74,7 +74,7 @@ static int find_limit(struct solver *solver, const struct cut *cut, const struct
 	/* Just below the limit, another multiplier may still be the largest. */
 	double unstable = search.trials[search.count - 1].depth;
 
-	if (solver->depth != unstable && solve(solver, unstable, SLACK, err))
+	if (solver->depth != unstable && solve(solver, unstable, err))
 		return -1;
 
 	struct multiplier multiplier = leading(solver);
@@ -92,29 +92,6 @@ int periodic_limit(const struct cut *cut, const struct modes *modes, double rpm,
 
 	if (!status)
 		status = find_limit(&solver, cut, modes, limit, err);
-	solver_close(&solver);
-	return status;
-}
-
-int periodic_multiplier(const struct cut *cut, const struct modes *modes, double rpm, double depth,
-			struct multiplier *multiplier, struct error *err)
-{
-	if (depth == 0) {
-		double complex pole = mode_pole(slowest_mode(modes));
-		double complex value = cexp(pole * MINUTE / (rpm * cut->teeth));
-
-		*multiplier = (struct multiplier){ cimag(value) < 0 ? conj(value) : value,
-						   cimag(pole) / TWO_PI };
-		return 0;
-	}
-
-	struct solver solver;
-	int status = solver_open(&solver, cut, modes, rpm, err);
-
-	if (!status)
-		status = solve(&solver, depth, 0, err);
-	if (!status)
-		*multiplier = leading(&solver);
 	solver_close(&solver);
 	return status;
 }

@@ -4,12 +4,8 @@
 
 #include "rcsa/lobes/lobes.h"
 
-/* In both, `modes` has an entry for each axis, and one mode at least. */
-
+/* `modes` has an entry for each axis, and one mode at least. */
 int periodic_limit(const struct cut *cut, const struct modes *modes, double rpm,
 		   struct limit *limit, struct error *err);
-
-int periodic_multiplier(const struct cut *cut, const struct modes *modes, double rpm, double depth,
-			struct multiplier *multiplier, struct error *err);
 
 #endif

@@ -14,22 +14,8 @@
 #define SAMPLED_TURNS 32
 #define TURNS_MAX 20000 /* bounds the work for a mode with hardly any damping */
 
-/* In feeds per tooth: far above rounding, and too small to lift a tooth out of the cut. */
-#define CHANGE_GONE 1e-9
-#define CHANGE_SMALL 0.01
-
 /* In feeds per tooth. It shows mild chatter under a runout that hides it from tooth to tooth. */
 #define CHATTER_SPREAD 0.1
-
-#define SCAN_RATIO 1.1
-#define BISECTIONS 6
-
-/* A mill that has entered its cut. */
-struct run {
-	struct mill *mill;
-	struct mill_setting setting;
-	int settling_turns;
-};
 
 static int turns_for(const struct mill_config *config, double times)
 {
@@ -40,8 +26,8 @@ static int turns_for(const struct mill_config *config, double times)
 	return (int)fmin(ceil(turns), TURNS_MAX);
 }
 
-static int enter(struct run *run, struct mill_config config, double rpm, double depth,
-		 struct error *err)
+int trial_enter(struct trial_run *run, struct mill_config config, double rpm, double depth,
+		struct error *err)
 {
 	int turns;
 
@@ -63,7 +49,7 @@ static int enter(struct run *run, struct mill_config config, double rpm, double 
 	return 0;
 }
 
-static struct mill_state next_turn(struct run *run)
+struct mill_state trial_turn(struct trial_run *run)
 {
 	mill_turn(run->mill, &run->setting);
 	return mill_state(run->mill);
@@ -74,14 +60,14 @@ int trial_cut(const struct mill_config *config, double rpm, double depth, struct
 {
 	double mean[AXES] = { 0 }, squares = 0, change = 0;
 	int chattering = 0;
-	struct run run;
+	struct trial_run run;
 
-	if (enter(&run, *config, rpm, depth, err))
+	if (trial_enter(&run, *config, rpm, depth, err))
 		return -1;
 	for (int turn = 0; turn < run.settling_turns; turn++)
 		mill_turn(run.mill, &run.setting);
 	for (int turn = 1; turn <= SAMPLED_TURNS; turn++) {
-		struct mill_state state = next_turn(&run);
+		struct mill_state state = trial_turn(&run);
 
 		/* Welford's update, as the mean can be far larger than the spread. */
 		for (int axis = 0; axis < AXES; axis++) {
@@ -101,48 +87,4 @@ int trial_cut(const struct mill_config *config, double rpm, double depth, struct
 	trial->chatter = 2 * chattering > SAMPLED_TURNS ||
 			 trial->variance > square(CHATTER_SPREAD * config->cut.feed_per_tooth);
 	return 0;
-}
-
-/* Whether the entry's vibration lasts or grows, rather than dies. 1, 0, or -1 on failure. */
-static int grows(const struct mill_config *config, double rpm, double depth, struct error *err)
-{
-	double feed = config->cut.feed_per_tooth, change = 0, quarters[4] = { 0 };
-	struct run run;
-
-	if (enter(&run, *config, rpm, depth, err))
-		return -1;
-	for (int turn = 0; turn < 4 * run.settling_turns; turn++) {
-		change = next_turn(&run).tooth_change;
-		quarters[turn / run.settling_turns] += change;
-		if (change < CHANGE_GONE * feed)
-			break;
-	}
-	mill_destroy(run.mill);
-	return change >= CHANGE_GONE * feed &&
-	       (quarters[3] > quarters[2] ||
-		(change > CHANGE_SMALL * feed && quarters[3] > 0.9 * quarters[2]));
-}
-
-int trial_limit(const struct mill_config *config, double rpm, double from, double to, double *limit,
-		struct error *err)
-{
-	struct mill_config ideal = *config;
-	double stable = 0, depth = from;
-	int result;
-
-	ideal.runout = ideal.force_noise = ideal.sag = 0;
-	while ((result = grows(&ideal, rpm, depth, err)) == 0 && depth < to) {
-		stable = depth;
-		depth = fmin(depth * SCAN_RATIO, to);
-	}
-	if (result == 0)
-		stable = depth;
-	for (int i = 0; i < BISECTIONS && result >= 0 && stable < depth; i++) {
-		double middle = (stable + depth) / 2;
-
-		result = grows(&ideal, rpm, middle, err);
-		*(result ? &depth : &stable) = middle;
-	}
-	*limit = (stable + depth) / 2;
-	return result < 0 ? -1 : 0;
 }

@@ -4,7 +4,21 @@
 
 #include "rcsa/time_domain/mill.h"
 
-/* Of the settled cut. */
+/* A mill that has entered its cut. */
+struct trial_run {
+	struct mill *mill;
+	struct mill_setting setting;
+	int settling_turns;
+};
+
+/* Makes a mill, and ramps its feed up into the cut. The caller destroys `run->mill`. */
+int trial_enter(struct trial_run *run, struct mill_config config, double rpm, double depth,
+		struct error *err);
+
+/* Cuts one more revolution, and returns the state after it. */
+struct mill_state trial_turn(struct trial_run *run);
+
+/* What the settled cut shows. */
 struct trial {
 	double variance;     /* m^2, of the displacement sampled once a revolution, x plus y */
 	double tooth_change; /* m, as in struct mill_state */
@@ -17,12 +31,5 @@ struct trial {
  */
 int trial_cut(const struct mill_config *config, double rpm, double depth, struct trial *trial,
 	      struct error *err);
-
-/*
- * The least depth in m at which a small vibration grows, by a scan from `from` upward and then
- * bisection, without runout or noise. It is `to` if no depth up to that chatters.
- */
-int trial_limit(const struct mill_config *config, double rpm, double from, double to, double *limit,
-		struct error *err);
 
 #endif

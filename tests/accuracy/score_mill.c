@@ -9,6 +9,7 @@
 #include "daemon/model/tool_model.h"
 #include "rcsa/time_domain/trial.h"
 #include "tests/support/bench.h"
+#include "tests/support/trial_limit.h"
 
 #define TARGET_PERCENT 2
 

@@ -6,6 +6,7 @@
 #include "rcsa/time_domain/trial.h"
 #include "tests/support/bench.h"
 #include "tests/support/cut_plan.h"
+#include "tests/support/trial_limit.h"
 
 #define TOOLS 200
 

@@ -3,7 +3,9 @@
 #include <math.h>
 
 #include "rcsa/time_domain/trial.h"
+#include "tests/support/floquet.h"
 #include "tests/support/must.h"
+#include "tests/support/trial_limit.h"
 
 struct lobe_case lobe_case_benchmark(double immersion)
 {
@@ -79,7 +81,7 @@ struct multiplier lobe_case_multiplier(const struct lobe_case *given, double rpm
 	struct multiplier found;
 	struct error err;
 
-	must_succeed(lobes_multiplier(&given->cut, &given->dynamics, rpm, depth, &found, &err),
+	must_succeed(floquet_multiplier(&given->cut, &given->dynamics, rpm, depth, &found, &err),
 		     &err);
 	return found;
 }

@@ -4,6 +4,7 @@
 
 #include "rcsa/lobes/lobes.h"
 #include "tests/support/cut_plan.h"
+#include "tests/support/floquet.h"
 #include "tests/support/must.h"
 
 #define GROWTH_MIN 1.002 /* a tooth; less is a stable island above the limit, or its shore */
@@ -34,8 +35,8 @@ double loop_case_growth(const struct loop_case *cut, double percent)
 	struct dynamics dynamics = true_dynamics(cut);
 	struct multiplier multiplier;
 
-	if (lobes_multiplier(&cut->mill.cut, &dynamics, real_rpm(cut, percent), cut->depth,
-			     &multiplier, NULL))
+	if (floquet_multiplier(&cut->mill.cut, &dynamics, real_rpm(cut, percent), cut->depth,
+			       &multiplier, NULL))
 		return NAN;
 	return cabs(multiplier.value);
 }

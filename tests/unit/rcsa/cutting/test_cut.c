@@ -5,6 +5,15 @@
 
 #define SLICES 20000
 
+/* One straight tooth's force, as its direction times the chip that a unit motion adds. */
+static struct directional one_tooth(const struct cut *cut, double angle)
+{
+	double sine = sin(angle), cosine = cos(angle);
+	double x = -cut->kt * cosine - cut->kn * sine, y = cut->kt * sine - cut->kn * cosine;
+
+	return (struct directional){ { { x * sine, x * cosine }, { y * sine, y * cosine } } };
+}
+
 /* Adds up thin slices of every flute. */
 static struct directional by_slices(const struct cut *cut, double angle, double trail)
 {
@@ -20,7 +29,7 @@ static struct directional by_slices(const struct cut *cut, double angle, double 
 		if (at < arc.entry || at > arc.exit)
 			continue;
 
-		struct directional one = cut_directional(cut, at);
+		struct directional one = one_tooth(cut, at);
 
 		for (int j = 0; j < AXES * AXES; j++)
 			sum.factor[j / AXES][j % AXES] += one.factor[j / AXES][j % AXES] / SLICES;
@@ -39,7 +48,7 @@ static void a_tooth_ahead_of_the_tool_pushes_it_back_and_aside(void **state)
 	struct cut cut = lobe_case_benchmark(0.25).cut;
 
 	(void)state;
-	assert_same(cut_directional(&cut, PI / 2),
+	assert_same(one_tooth(&cut, PI / 2),
 		    (struct directional){ { { -cut.kn, 0 }, { cut.kt, 0 } } }, 1);
 	assert_near(cut_engagement(&cut).entry, 120 * DEGREE, 1e-12);
 	cut.down = false;

@@ -2,6 +2,7 @@
 #include "rcsa/time_domain/trial.h"
 #include "tests/support/check.h"
 #include "tests/support/cut_plan.h"
+#include "tests/support/trial_limit.h"
 
 #define RATE 48000
 #define FEED (0.1 * MM)
