@@ -20,7 +20,7 @@ struct clip *pretrigger_cut(const struct pretrigger *pretrigger, double seconds)
 
 void pretrigger_destroy(struct pretrigger *pretrigger);
 
-/* A gap empties the reel first: a clip with one in it would not replay as it was heard. */
+/* A gap empties the buffer first: a clip with one in it would not replay as it was heard. */
 void pretrigger_feed(struct pretrigger *pretrigger, const struct block *block);
 
 #endif

@@ -12,12 +12,13 @@
 #define EVIDENCE_STRONG 35.0 /* to replace a lock, or to pass over edges that come every time */
 #define STRIDE_MAX 3         /* edges for each pulse: itself and two late echoes */
 #define STATED_SPEED_TOLERANCE 0.06 /* relative; twice what a stated speed may be off */
-#define OTHER_SPEED 0.2 /* relative; counting one pulse in three wrongly is further off */
-#define DOUBT_PULSES 4  /* a wrong lock meets a stray or a missing edge at least this often */
+#define OTHER_SPEED 0.2    /* relative; counting one pulse in three wrongly is further off */
+#define PROBATION_PULSES 4 /* a wrong lock meets a stray or a missing edge at least this often */
 
 /* How far from its prediction a pulse may be, as a share of the interval. */
-#define IN_PLACE 0.005      /* nearer than this, an edge needs no other to confirm it */
-#define IN_PLACE_FRAMES 1.5 /* or this: an edge that was not filtered jumps by whole frames */
+#define IN_PLACE 0.005 /* nearer than this, an edge needs no other to confirm it */
+#define IN_PLACE_FRAMES                                                                            \
+	1.5 /* An edge this near is in place too: an unfiltered one jumps by frames. */
 #define TOLERANCE_MIN 0.03
 #define TOLERANCE_MAX 0.35   /* well short of the next pulse at double speed */
 #define TOLERANCE_ERRORS 6.0 /* mean misses: about five standard deviations */
@@ -132,11 +133,11 @@ static void lock(struct pulse_tracker *tracker, const struct pulse_run *run)
 
 	unlock(tracker);
 	revolution_queue_restart(&tracker->revolutions);
-	tracker->missed = tracker->slot = tracker->doubt = 0;
+	tracker->missed = tracker->slot = tracker->probation = 0;
 	tracker->estimated = false;
 	tracker->error = run->error;
 	tracker->bridged = 0;
-	tracker->suspect = NAN;
+	tracker->outlier = NAN;
 	for (size_t age = run->pulses; age-- > 0;) {
 		double frame = pulse_train_at(&tracker->heard, age * run->stride);
 
@@ -194,10 +195,10 @@ static void bridge(struct pulse_tracker *tracker)
 		return;
 	}
 	pulse_train_add(&tracker->taken, tracker->due);
-	tracker->suspect = tracker->candidate;
+	tracker->outlier = tracker->candidate;
 	tracker->missed++;
-	tracker->doubt = DOUBT_PULSES;
-	tracker->bridged += (isnan(tracker->suspect) - tracker->bridged) / ERROR_MEMORY;
+	tracker->probation = PROBATION_PULSES;
+	tracker->bridged += (isnan(tracker->outlier) - tracker->bridged) / ERROR_MEMORY;
 	predict(tracker);
 }
 
@@ -217,9 +218,9 @@ static void take(struct pulse_tracker *tracker, double miss)
 			  ERROR_MEMORY;
 	tracker->bridged -= tracker->bridged / ERROR_MEMORY;
 	tracker->missed = 0;
-	tracker->suspect = NAN;
-	if (tracker->doubt)
-		tracker->doubt--;
+	tracker->outlier = NAN;
+	if (tracker->probation)
+		tracker->probation--;
 	predict(tracker);
 }
 
@@ -230,13 +231,13 @@ static void take(struct pulse_tracker *tracker, double miss)
 static void judge_candidate(struct pulse_tracker *tracker)
 {
 	const double miss = tracker->candidate - tracker->due;
-	const double suspect_miss = tracker->suspect - pulse_train_at(&tracker->taken, 0);
+	const double outlier_miss = tracker->outlier - pulse_train_at(&tracker->taken, 0);
 	const double share =
 		(tracker->missed ? TOLERANCE_MIN : IN_PLACE) + TOLERANCE_ERRORS * tracker->error;
 	const double reach = fmax(share * tracker->interval, IN_PLACE_FRAMES);
 
-	if (tracker->missed == 1 && miss / suspect_miss > RAMP_GROWTH_MIN) {
-		pulse_train_shift(&tracker->taken, 0, suspect_miss);
+	if (tracker->missed == 1 && miss / outlier_miss > RAMP_GROWTH_MIN) {
+		pulse_train_shift(&tracker->taken, 0, outlier_miss);
 		take(tracker, 0);
 	} else if (fabs(miss) <= reach * (double)(tracker->missed + 1)) {
 		take(tracker, miss);
@@ -282,7 +283,7 @@ void pulse_tracker_edge(struct pulse_tracker *tracker, double frame)
 		if (fabs(frame - tracker->due) <= tracker->tolerance)
 			tracker->candidate = frame;
 		else
-			tracker->doubt = DOUBT_PULSES;
+			tracker->probation = PROBATION_PULSES;
 		pulse_tracker_advance(tracker, frame);
 	}
 	if (is_echo(tracker, frame))
@@ -290,6 +291,6 @@ void pulse_tracker_edge(struct pulse_tracker *tracker, double frame)
 	pulse_train_add(&tracker->heard, frame);
 	if (!is_locked(tracker))
 		seek_lock(tracker);
-	else if (tracker->doubt)
+	else if (tracker->probation)
 		check_lock(tracker);
 }

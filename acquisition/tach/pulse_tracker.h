@@ -20,13 +20,13 @@ struct pulse_tracker {
 
 	double due, interval, tolerance; /* of the next pulse */
 	double candidate;                /* the best edge for it so far, or NAN */
-	double suspect; /* an edge out of place, which the next pulse will confirm or not; or NAN */
+	double outlier; /* an edge out of place, which the next pulse will confirm or not; or NAN */
 	double bridged; /* running share of the pulses that were missing */
 	double error;   /* running mean of the misses, as a share of the interval */
 	size_t missed;  /* since the last real pulse */
-	size_t doubt;   /* pulses for which the lock is still checked against `heard` */
-	size_t slot;    /* pulses since angle 0 */
-	bool estimated; /* the revolution in progress */
+	size_t probation; /* pulses for which the lock is still checked against `heard` */
+	size_t slot;      /* pulses since angle 0 */
+	bool estimated;   /* the revolution in progress */
 
 	struct revolution_queue revolutions;
 };

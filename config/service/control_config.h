@@ -8,7 +8,7 @@
 #include "config/service/limits.h"
 
 struct control_config {
-	bool automatic;             /* or else only advise */
+	bool automatic;             /* When false, the controller only advises. */
 	struct speed_limits limits; /* max_rpm is the machine's */
 	int max_moves;              /* in a row without a lasting cure */
 	bool hold_when_incurable;   /* ask for a feed hold when no speed is left to try */

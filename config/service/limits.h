@@ -24,7 +24,7 @@ double positive_or_zero(double value);
 /* Of a real spindle from its command. One that is further off is ramping, or misreported. */
 #define SPEED_ERROR_MAX 0.04
 
-/* Speeds within this share of each other cut alike: a pocket in the lobes is wider. */
+/* Speeds within this share of each other cut alike: a stable zone in the lobes is wider. */
 #define ALIKE_SPEED_SHARE 0.005
 
 bool speeds_alike(double rpm, double other_rpm);

@@ -66,7 +66,7 @@ struct options {
 
 int options_read(struct options *options, const char *path, struct error *err);
 
-/* The same from a file that is already parsed. */
+/* Takes the options from a file that is already parsed. */
 struct ini;
 int options_from_ini(struct options *options, const struct ini *ini, struct error *err);
 

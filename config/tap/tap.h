@@ -50,11 +50,11 @@ struct tap {
 int tap_read(const char *path, const struct tap_options *options, struct frf *frf,
 	     struct error *err);
 
-/* With its coherence and notes. */
+/* Reads the response with its coherence and notes. */
 int tap_load(const char *path, const struct tap_options *options, struct tap *tap,
 	     struct error *err);
 
-/* The same from memory. `name` is for messages. */
+/* Reads a tap test from memory, as tap_load() does. `name` is for messages. */
 int tap_decode(const char *name, const void *bytes, size_t size, const struct tap_options *options,
 	       struct tap *tap, struct error *err);
 

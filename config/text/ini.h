@@ -34,7 +34,7 @@ struct ini {
 
 struct ini *ini_read(const char *path, struct error *err);
 
-/* The same from memory. `path` is for messages, and for the paths inside. */
+/* Parses a file in memory. `path` is for messages, and for the paths inside. */
 struct ini *ini_decode(const char *path, const void *bytes, size_t size, struct error *err);
 
 void ini_destroy(struct ini *ini);

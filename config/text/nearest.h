@@ -13,7 +13,7 @@ struct nearest {
 
 void nearest_offer(struct nearest *search, const char *name);
 
-/* The same over `names`, which ends with NULL. */
+/* Returns the nearest to `word` of `names`, which ends with NULL, or NULL if none is near. */
 const char *nearest(const char *word, const char *const *names);
 
 #endif

@@ -6,7 +6,7 @@
 enum number_style {
 	NUMBER_ANY_STYLE,
 	NUMBER_DECIMAL_POINT,
-	NUMBER_DECIMAL_COMMA, /* and then 24.000 is twenty-four thousand */
+	NUMBER_DECIMAL_COMMA, /* In this style, 24.000 is twenty-four thousand. */
 };
 
 enum number_status {

@@ -68,7 +68,7 @@ int tool_cutter(const struct tool *tool, struct cutter *cutter, struct error *er
 /* Prints the section for a joint: [joint] for number 0, or else [joint N]. */
 void tool_joint_print(const struct joint *joint, int number, FILE *out);
 
-/* The rest is for config/tool*.c alone. */
+/* The rest is for the files of config/tool alone. */
 
 #define LENGTH_KEY(name, type, member)                                                             \
 	name, KEY_NUMBER, KEY_FIELD(type, member), .scale = MM, .low = LENGTH_MM_MIN,              \

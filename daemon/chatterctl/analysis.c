@@ -41,9 +41,9 @@ struct run {
 
 	enum cut_state next_state; /* one that differs from the stretch's, and since when */
 	double next_from_s;
-	double unknown_s;       /* when the state last was */
-	double longest_heard_s; /* and the longest time without that */
-	double heard_s;         /* in all */
+	double unknown_s;       /* The state was last unknown at this time. */
+	double longest_heard_s; /* The state was known for this long at a stretch. */
+	double heard_s;         /* The state was known for this long in all. */
 	struct hold hold;
 	double loudest;
 };

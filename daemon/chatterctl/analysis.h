@@ -1,4 +1,4 @@
-/* A recording, heard once from front to back by the daemon's own listener. */
+/* A recording, analysed once from front to back by the daemon's own detector. */
 #ifndef DAEMON_CHATTERCTL_ANALYSIS_H
 #define DAEMON_CHATTERCTL_ANALYSIS_H
 
@@ -27,7 +27,7 @@ struct state_span {
 	enum cut_state state;
 	double from_s, to_s;
 	double rpm;         /* the mean; 0 if unknown */
-	double limit_share; /* likewise */
+	double limit_share; /* the mean; 0 if unknown */
 };
 
 struct analysis {

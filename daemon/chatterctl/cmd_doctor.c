@@ -9,7 +9,7 @@
 
 #define LOCAL_PATH "chatterd.ini" /* where `init` writes it */
 #define SECONDS_USUAL 3
-#define SECONDS_MIN 1.5 /* the listener takes a second to call a sensor dead */
+#define SECONDS_MIN 1.5 /* the detector takes a second to call a sensor dead */
 #define SECONDS_MAX 600
 
 struct request {
@@ -57,7 +57,7 @@ static void check_through_daemon(struct findings *findings, const struct request
 
 	if (seen->linked)
 		judge_cnc(findings, options, library, &seen->cnc);
-	if (seen->hearing) {
+	if (seen->has_sound) {
 		judge_microphone(findings, &options->sensor, &seen->sound);
 		judge_speed(findings, &options->sensor, &hint, &seen->sound);
 	} else {

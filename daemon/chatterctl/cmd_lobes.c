@@ -10,11 +10,11 @@
 /* Speeds between two reports of progress. */
 #define BATCH 256
 
-/* For a person, more speeds than this are summed up by the peaks of the deepest pockets. */
+/* For a person, more speeds than this are summed up by the peaks of the deepest stable zones. */
 #define ROWS_MAX 41
 
-/* A peak counts as a pocket if it is this many times deeper than the least limit. */
-#define POCKET_RATIO 1.2
+/* A peak counts as a stable zone if it is this many times deeper than the least limit. */
+#define STABLE_ZONE_RATIO 1.2
 
 static int judge_fit(const struct lobe_job *job, const struct dynamics *dynamics, struct error *err)
 {
@@ -90,24 +90,24 @@ static bool is_peak(const struct diagram *diagram, size_t index)
 	       (index + 1 == diagram->job->count || limit[1].depth < limit->depth);
 }
 
-static void find_pockets(struct diagram *diagram)
+static void find_stable_zones(struct diagram *diagram)
 {
 	const struct limit *limits = diagram->limits;
-	size_t *pockets = diagram->pockets;
+	size_t *zones = diagram->zones;
 
 	for (size_t i = 1; i < diagram->job->count; i++)
 		if (limits[i].depth < limits[diagram->lowest].depth)
 			diagram->lowest = i;
 	for (size_t i = 0; i < diagram->job->count; i++) {
-		size_t at = diagram->pocket_count;
+		size_t at = diagram->zone_count;
 
 		if (!is_peak(diagram, i) ||
-		    limits[i].depth < POCKET_RATIO * limits[diagram->lowest].depth)
+		    limits[i].depth < STABLE_ZONE_RATIO * limits[diagram->lowest].depth)
 			continue;
-		for (; at && limits[pockets[at - 1]].depth < limits[i].depth; at--)
-			pockets[at] = pockets[at - 1];
-		pockets[at] = i;
-		diagram->pocket_count += diagram->pocket_count < POCKETS_MAX;
+		for (; at && limits[zones[at - 1]].depth < limits[i].depth; at--)
+			zones[at] = zones[at - 1];
+		zones[at] = i;
+		diagram->zone_count += diagram->zone_count < STABLE_ZONES_MAX;
 	}
 }
 
@@ -116,7 +116,7 @@ static void print_for_people(const struct diagram *diagram)
 	const struct lobe_job *job = diagram->job;
 	const struct limit *least = &diagram->limits[diagram->lowest];
 	bool all = job->count <= ROWS_MAX;
-	size_t rows = all ? job->count : diagram->pocket_count;
+	size_t rows = all ? job->count : diagram->zone_count;
 
 	lobe_job_print(job);
 	printf("By the %s method", lobes_method_names[diagram->method]);
@@ -135,7 +135,7 @@ static void print_for_people(const struct diagram *diagram)
 	if (rows)
 		puts("\n      rpm   limit mm   chatter Hz");
 	for (size_t i = 0; i < rows; i++)
-		print_row(diagram, all ? i : diagram->pockets[i]);
+		print_row(diagram, all ? i : diagram->zones[i]);
 }
 
 static int read_history(const struct args *args, const struct tool *tool, struct records *records,
@@ -172,7 +172,7 @@ static int run(const struct args *args, struct error *err)
 	if (!status)
 		status = compute(&diagram, err);
 	if (!status)
-		find_pockets(&diagram);
+		find_stable_zones(&diagram);
 	if (!status && args_has(args, "csv"))
 		print_csv(&diagram);
 	else if (!status)

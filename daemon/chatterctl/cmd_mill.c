@@ -122,9 +122,9 @@ static int run_linked(const struct request *request, struct virtual_cnc *cnc,
 	if (recorder_close(recorder, result == RECORDER_FAILED ? NULL : err) ||
 	    result == RECORDER_FAILED)
 		return COMMAND_FAILED;
-	virtual_cnc_conclude(cnc, result == RECORDER_STOPPED   ? "asked to stop"
-				  : result == RECORDER_UNHEARD ? "the listener has gone"
-							       : NULL);
+	virtual_cnc_conclude(cnc, result == RECORDER_STOPPED     ? "asked to stop"
+				  : result == RECORDER_NO_READER ? "the listener has gone"
+								 : NULL);
 	return 0;
 }
 

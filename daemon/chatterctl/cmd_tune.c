@@ -12,7 +12,8 @@
 
 #define PERCENT 0.01
 
-/* A pocket's peak is a knife edge, and a prediction is never exact: keep a little away from it. */
+/* A stable zone's peak is a knife edge, and a prediction is never exact: keep a little away from
+ * it. */
 #define MARGIN_PERCENT 10
 #define SPREAD_PERCENT 1
 

@@ -24,7 +24,7 @@ enum tool_detail {
 int tool_dynamics(const struct tool *tool, double overhang, enum tool_detail detail,
 		  struct dynamics *dynamics, struct error *err);
 
-/* The same for many overhangs: the tap tests are read, and the spindle identified, only once. */
+/* A model serves many overhangs: it reads the tap tests, and identifies the spindle, only once. */
 struct tool_model;
 
 struct tool_model *tool_model_create(const struct tool *tool, struct error *err);

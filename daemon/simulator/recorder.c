@@ -82,7 +82,7 @@ static enum recorder_result put(struct recorder *recorder, const void *bytes, si
 		if (count >= 0)
 			done += (size_t)count;
 		else if (errno == EPIPE)
-			return RECORDER_UNHEARD;
+			return RECORDER_NO_READER;
 		else if (errno != EAGAIN && errno != EINTR)
 			return cannot_write(recorder, err);
 	}

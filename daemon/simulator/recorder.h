@@ -13,8 +13,8 @@
 enum recorder_result {
 	RECORDER_FAILED = -1,
 	RECORDER_OK,
-	RECORDER_STOPPED, /* `stop_fd` became readable */
-	RECORDER_UNHEARD, /* the reader has gone */
+	RECORDER_STOPPED,   /* `stop_fd` became readable */
+	RECORDER_NO_READER, /* the reader has gone */
 };
 
 struct recorder {

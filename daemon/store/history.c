@@ -288,7 +288,7 @@ static void select_tool_history(struct database *database, const void *in, void 
 int history_load_tool(struct history *history, const struct tool_history_key *key,
 		      struct tool_history *tool_history, struct error *err)
 {
-	struct tool_history_key wanted = *key; /* it may be the lesson's own */
+	struct tool_history_key wanted = *key; /* `key` may point into the output. */
 
 	if (transact(history, select_tool_history, &wanted, tool_history, err) == 0)
 		return 0;

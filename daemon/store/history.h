@@ -1,6 +1,6 @@
 /*
- * Episodes, moves and lessons in one SQLite file. Every call may block on the disk, and one thread
- * makes them all. Each is one transaction, so a kill at any moment loses that call at most.
+ * Episodes, moves and tool histories in one SQLite file. Every call may block on the disk, and one
+ * thread makes them all. Each is one transaction, so a kill at any moment loses that call at most.
  *
  * A failure leaves the handle usable: the next call opens the file again. So a full or read-only
  * disk is an ordinary error, which ends when the disk is put right.
@@ -64,11 +64,11 @@ int history_add_episode(struct history *history, const struct history_episode *e
 int history_add_event(struct history *history, double time_s, const struct control_event *event,
 		      struct error *err);
 
-/* Replaces this tool's lesson at this overhang, and drops those of its file's older contents. */
+/* Replaces this tool's history at this overhang, and drops those of its file's older contents. */
 int history_save_tool(struct history *history, const struct tool_history *tool_history,
 		      struct error *err);
 
-/* A key that has taught nothing gives an empty lesson. Overhangs match to 0.1 mm. */
+/* A key with nothing stored gives an empty tool history. Overhangs match to 0.1 mm. */
 int history_load_tool(struct history *history, const struct tool_history_key *key,
 		      struct tool_history *tool_history, struct error *err);
 

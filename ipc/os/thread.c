@@ -16,11 +16,11 @@ int thread_start(pthread_t *thread, const char *name, void *(*body)(void *), voi
 
 bool thread_join_within(pthread_t thread, int seconds)
 {
-	struct timespec at_s;
+	struct timespec deadline;
 
-	clock_gettime(CLOCK_REALTIME, &at_s);
-	at_s.tv_sec += seconds;
-	return pthread_timedjoin_np(thread, NULL, &at_s) == 0;
+	clock_gettime(CLOCK_REALTIME, &deadline);
+	deadline.tv_sec += seconds;
+	return pthread_timedjoin_np(thread, NULL, &deadline) == 0;
 }
 
 void mutex_init(pthread_mutex_t *mutex)

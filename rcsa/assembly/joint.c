@@ -65,7 +65,7 @@ static double damper_between(double a, double b, double share)
 	return a > 0 && b > 0 ? a * pow(b / a, share) : a + share * (b - a);
 }
 
-/* Likewise the compliance of a spring that only one joint has. */
+/* A spring that only one joint has is interpolated linearly in its compliance. */
 static double spring_between(double a, double b, double share)
 {
 	if (a > 0 && b > 0)

@@ -18,7 +18,7 @@ struct sweep {
 	size_t count;
 	double hz[SWEEP_POINTS_MAX];
 	double level[SWEEP_POINTS_MAX]; /* amplitude, in the signal's unit */
-	/* The same half an order away, where nothing that turns with the spindle can sound. It
+	/* This is the level half an order away, where nothing synchronous can sound. It
 	 * holds the noise, and steady tones from elsewhere. */
 	double background[SWEEP_POINTS_MAX];
 };

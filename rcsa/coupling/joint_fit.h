@@ -6,7 +6,7 @@
 
 enum joint_form {
 	JOINT_DIAGONAL, /* two springs and two dampers (Schmitz and Burns) */
-	JOINT_FULL,     /* and the cross terms (Bediz et al.) */
+	JOINT_FULL,     /* springs and dampers with cross terms (Bediz et al.) */
 };
 
 /* Reasons not to trust a fit. */
@@ -26,7 +26,7 @@ struct joint_fit {
 
 	/* Root-mean-square difference from the tap over the tap's own: 0 is perfect, 1 useless. */
 	double misfit;
-	double rigid_misfit; /* the same with no joint */
+	double rigid_misfit; /* This is the misfit with no joint. */
 	struct peak measured, predicted;
 	unsigned doubts;                       /* enum joint_doubt */
 	double better_overhang, better_misfit; /* with DOUBT_OVERHANG only */
@@ -41,7 +41,7 @@ int joint_fit(const struct assembly *assembly, double overhang, const struct sup
 	      const struct frf *tap, enum joint_form form, struct joint_fit *fit,
 	      struct error *err);
 
-/* The same figures for the assembly as it stands, with no joint: to check a shrink fit by a tap. */
+/* Compares the assembly as it stands, with no joint, with a tap test: a check of a shrink fit. */
 int joint_fit_none(const struct assembly *assembly, double overhang, const struct support *support,
 		   const struct frf *tap, struct joint_fit *fit, struct error *err);
 

@@ -40,22 +40,22 @@ static double *entry(double *matrix, int rows, int row, int column)
 	return &matrix[(ptrdiff_t)column * rows + row];
 }
 
-static double *stiffness_at(const struct block_cholesky *factors, int stretch, int row, int column)
+static double *stiffness_at(const struct block_cholesky *cholesky, int stretch, int row, int column)
 {
-	return entry(factors->matrix[stretch], factors->span + 1, row + 1, column);
+	return entry(cholesky->matrix[stretch], cholesky->span + 1, row + 1, column);
 }
 
-static double *face_block(const struct block_cholesky *factors, double *blocks, int index)
+static double *face_block(const struct block_cholesky *cholesky, double *blocks, int index)
 {
-	return entry(blocks, factors->face, 0, index * factors->face);
+	return entry(blocks, cholesky->face, 0, index * cholesky->face);
 }
 
 /* The first row of one of a span's levels. */
-static int level_row(const struct block_cholesky *factors, int level)
+static int level_row(const struct block_cholesky *cholesky, int level)
 {
 	if (level == 0)
-		return factors->inner;
-	return (level == factors->solid->tool.order ? level : level - 1) * factors->face;
+		return cholesky->inner;
+	return (level == cholesky->solid->tool.order ? level : level - 1) * cholesky->face;
 }
 
 double block_cholesky_bytes(const struct solid *solid, const struct harmonic *harmonic)
@@ -82,65 +82,65 @@ static void spread(double *matrix, int rows, const struct terms *left, const str
 	}
 }
 
-static void add_element(struct block_cholesky *factors, int stretch, const struct element *element,
+static void add_element(struct block_cholesky *cholesky, int stretch, const struct element *element,
 			const struct terms *terms)
 {
 	int size = element->nodes * DIRECTIONS, all = element->levels * size;
-	double weight = harmonic_weight(factors->harmonic), *matrix = factors->matrix[stretch];
+	double weight = harmonic_weight(cholesky->harmonic), *matrix = cholesky->matrix[stretch];
 
 	for (int k = 0; k < all; k++) {
-		int column = level_row(factors, k / size);
+		int column = level_row(cholesky, k / size);
 
 		for (int level = 0; level < element->levels; level++) {
-			int row = level_row(factors, level);
+			int row = level_row(cholesky, level);
 			const double *stiffness = entry(element->stiffness, all, level * size, k);
 			const double *mass = entry(element->mass, all / DIRECTIONS,
 						   level * element->nodes, k / DIRECTIONS);
 
 			for (int i = 0; row >= column && i < size; i++)
-				spread(matrix + 1, factors->span + 1, &terms[i], &terms[k % size],
+				spread(matrix + 1, cholesky->span + 1, &terms[i], &terms[k % size],
 				       row, column, weight * stiffness[i], CblasLower);
 			for (int i = k % DIRECTIONS; row <= column && i < size; i += DIRECTIONS)
-				spread(matrix, factors->span + 1, &terms[i], &terms[k % size], row,
+				spread(matrix, cholesky->span + 1, &terms[i], &terms[k % size], row,
 				       column, weight * mass[i / DIRECTIONS], CblasUpper);
 		}
 	}
 }
 
-static void add_area(struct block_cholesky *factors, enum face face, const struct element *element,
+static void add_area(struct block_cholesky *cholesky, enum face face, const struct element *element,
 		     const struct terms *terms)
 {
 	int size = element->nodes * DIRECTIONS;
 
 	for (int k = 0; k < size; k++)
 		for (int i = k % DIRECTIONS; i < size; i += DIRECTIONS)
-			spread(factors->area[face], factors->face, &terms[i], &terms[k], 0, 0,
-			       harmonic_weight(factors->harmonic) *
+			spread(cholesky->area[face], cholesky->face, &terms[i], &terms[k], 0, 0,
+			       harmonic_weight(cholesky->harmonic) *
 				       *entry(element->face[face], element->nodes, i / DIRECTIONS,
 					      k / DIRECTIONS),
 			       CblasLower);
 }
 
-static int assemble(struct block_cholesky *factors, int stretch, struct element *element,
+static int assemble(struct block_cholesky *cholesky, int stretch, struct element *element,
 		    struct error *err)
 {
-	const struct solid *solid = factors->solid;
+	const struct solid *solid = cholesky->solid;
 	struct terms terms[TERMS_MAX] = { 0 };
 
 	for (int panel = 0; panel < solid->tool.section.panels; panel++) {
 		if (element_integrate(element, &solid->stretch[stretch], panel, err))
 			return -1;
-		for (int copy = 0; copy < factors->harmonic->copies; copy++) {
+		for (int copy = 0; copy < cholesky->harmonic->copies; copy++) {
 			for (int i = 0; i < element->nodes * DIRECTIONS; i++)
 				terms[i] =
-					harmonic_terms(factors->harmonic,
+					harmonic_terms(cholesky->harmonic,
 						       element_node(element, panel, i / DIRECTIONS),
 						       copy, i % DIRECTIONS);
-			add_element(factors, stretch, element, terms);
+			add_element(cholesky, stretch, element, terms);
 			if (stretch == 0)
-				add_area(factors, FACE_BASE, element, terms);
+				add_area(cholesky, FACE_BASE, element, terms);
 			if (stretch == solid->stretches - 1)
-				add_area(factors, FACE_TIP, element, terms);
+				add_area(cholesky, FACE_TIP, element, terms);
 		}
 	}
 	return 0;
@@ -160,82 +160,84 @@ static int eliminate(double *pivot, double *beside, double *rest, int size, int 
 	return 0;
 }
 
-static void add_faces(struct block_cholesky *factors, int stretch, int span)
+static void add_faces(struct block_cholesky *cholesky, int stretch, int span)
 {
-	int face = factors->face, near = factors->inner, far = near + face;
+	int face = cholesky->face, near = cholesky->inner, far = near + face;
 
 	for (int k = 0; k < face; k++) {
-		cblas_daxpy(face - k, 1, stiffness_at(factors, stretch, near + k, near + k), 1,
-			    entry(face_block(factors, factors->diagonal, span), face, k, k), 1);
-		cblas_daxpy(face - k, 1, stiffness_at(factors, stretch, far + k, far + k), 1,
-			    entry(face_block(factors, factors->diagonal, span + 1), face, k, k), 1);
-		cblas_dcopy(face, stiffness_at(factors, stretch, far, near + k), 1,
-			    entry(face_block(factors, factors->tie, span), face, 0, k), 1);
+		cblas_daxpy(face - k, 1, stiffness_at(cholesky, stretch, near + k, near + k), 1,
+			    entry(face_block(cholesky, cholesky->diagonal, span), face, k, k), 1);
+		cblas_daxpy(face - k, 1, stiffness_at(cholesky, stretch, far + k, far + k), 1,
+			    entry(face_block(cholesky, cholesky->diagonal, span + 1), face, k, k),
+			    1);
+		cblas_dcopy(face, stiffness_at(cholesky, stretch, far, near + k), 1,
+			    entry(face_block(cholesky, cholesky->tie, span), face, 0, k), 1);
 	}
 }
 
 /* Stiff springs on the base's mean motions. A face held at every node could not contract. */
-static void hold_base(struct block_cholesky *factors)
+static void hold_base(struct block_cholesky *cholesky)
 {
-	const struct harmonic *harmonic = factors->harmonic;
-	double *motion = factors->gathered, *load = factors->product, *base = factors->diagonal;
-	int face = factors->face;
+	const struct harmonic *harmonic = cholesky->harmonic;
+	double *motion = cholesky->gathered, *load = cholesky->product, *base = cholesky->diagonal;
+	int face = cholesky->face;
 	double stiffest = base[cblas_idamax(face * face, base, 1)];
 
 	for (int i = 0; i < harmonic->freedoms; i++) {
-		harmonic_rigid(harmonic, factors->solid, harmonic->freedom[i], 0, 0, motion);
-		block_cholesky_traction(factors, FACE_BASE, motion, load);
+		harmonic_rigid(harmonic, cholesky->solid, harmonic->freedom[i], 0, 0, motion);
+		block_cholesky_traction(cholesky, FACE_BASE, motion, load);
 		cblas_dsyr(CblasColMajor, CblasLower, face,
 			   HOLDING * stiffest / cblas_ddot(face, load, 1, load, 1), load, 1, base,
 			   face);
 	}
 }
 
-static int factorise(struct block_cholesky *factors, struct element *element,
+static int factorise(struct block_cholesky *cholesky, struct element *element,
 		     const atomic_bool *stop, struct error *err)
 {
-	const struct solid *solid = factors->solid;
-	int inner = factors->inner, face = factors->face;
+	const struct solid *solid = cholesky->solid;
+	int inner = cholesky->inner, face = cholesky->face;
 
 	for (int i = 0; i < solid->stretches; i++) {
-		if (assemble(factors, i, element, err) || check_stop(stop, err) ||
-		    eliminate(stiffness_at(factors, i, 0, 0), stiffness_at(factors, i, inner, 0),
-			      stiffness_at(factors, i, inner, inner), inner, 2 * face,
-			      factors->span + 1, err))
+		if (assemble(cholesky, i, element, err) || check_stop(stop, err) ||
+		    eliminate(stiffness_at(cholesky, i, 0, 0), stiffness_at(cholesky, i, inner, 0),
+			      stiffness_at(cholesky, i, inner, inner), inner, 2 * face,
+			      cholesky->span + 1, err))
 			return -1;
 		for (int k = 0; k < solid->stretch[i].count; k++)
-			add_faces(factors, i, solid->stretch[i].first + k);
+			add_faces(cholesky, i, solid->stretch[i].first + k);
 	}
-	hold_base(factors);
+	hold_base(cholesky);
 	for (int i = 0; i <= solid->spans; i++)
 		if (check_stop(stop, err) ||
-		    eliminate(face_block(factors, factors->diagonal, i),
-			      face_block(factors, factors->tie, i),
-			      face_block(factors, factors->diagonal, i + 1), face,
+		    eliminate(face_block(cholesky, cholesky->diagonal, i),
+			      face_block(cholesky, cholesky->tie, i),
+			      face_block(cholesky, cholesky->diagonal, i + 1), face,
 			      i < solid->spans ? face : 0, face, err))
 			return -1;
 	return 0;
 }
 
-static int allocate_blocks(struct block_cholesky *factors, struct error *err)
+static int allocate_blocks(struct block_cholesky *cholesky, struct error *err)
 {
-	size_t span = (size_t)factors->span, spans = (size_t)factors->solid->spans;
-	size_t block = (size_t)factors->face * (size_t)factors->face;
+	size_t span = (size_t)cholesky->span, spans = (size_t)cholesky->solid->spans;
+	size_t block = (size_t)cholesky->face * (size_t)cholesky->face;
 
-	for (int i = 0; i < factors->solid->stretches; i++) {
-		factors->matrix[i] = allocate((span + 1) * span, sizeof(double), err);
-		if (!factors->matrix[i])
+	for (int i = 0; i < cholesky->solid->stretches; i++) {
+		cholesky->matrix[i] = allocate((span + 1) * span, sizeof(double), err);
+		if (!cholesky->matrix[i])
 			return -1;
 	}
-	factors->diagonal = allocate((spans + 1) * block, sizeof(double), err);
-	factors->tie = allocate(spans * block, sizeof(double), err);
-	factors->area[FACE_BASE] = allocate(block, sizeof(double), err);
-	factors->area[FACE_TIP] = allocate(block, sizeof(double), err);
-	factors->gathered =
+	cholesky->diagonal = allocate((spans + 1) * block, sizeof(double), err);
+	cholesky->tie = allocate(spans * block, sizeof(double), err);
+	cholesky->area[FACE_BASE] = allocate(block, sizeof(double), err);
+	cholesky->area[FACE_TIP] = allocate(block, sizeof(double), err);
+	cholesky->gathered =
 		allocate(span * spans * (size_t)CHOLESKY_BLOCK_MAX, sizeof(double), err);
-	factors->product = allocate(span * spans * (size_t)CHOLESKY_BLOCK_MAX, sizeof(double), err);
-	if (!factors->diagonal || !factors->tie || !factors->area[FACE_BASE] ||
-	    !factors->area[FACE_TIP] || !factors->gathered || !factors->product)
+	cholesky->product =
+		allocate(span * spans * (size_t)CHOLESKY_BLOCK_MAX, sizeof(double), err);
+	if (!cholesky->diagonal || !cholesky->tie || !cholesky->area[FACE_BASE] ||
+	    !cholesky->area[FACE_TIP] || !cholesky->gathered || !cholesky->product)
 		return -1;
 	return 0;
 }
@@ -244,111 +246,112 @@ struct block_cholesky *block_cholesky_create(const struct solid *solid,
 					     const struct harmonic *harmonic,
 					     const atomic_bool *stop, struct error *err)
 {
-	struct block_cholesky *factors = allocate(1, sizeof(*factors), err);
+	struct block_cholesky *cholesky = allocate(1, sizeof(*cholesky), err);
 
-	if (!factors)
+	if (!cholesky)
 		return NULL;
-	*factors = (struct block_cholesky){ .solid = solid,
-					    .harmonic = harmonic,
-					    .face = harmonic->size,
-					    .inner = harmonic->size * (solid->tool.order - 1),
-					    .span = harmonic->size * (solid->tool.order + 1),
-					    .field = harmonic->size * solid_levels(solid) };
+	*cholesky = (struct block_cholesky){ .solid = solid,
+					     .harmonic = harmonic,
+					     .face = harmonic->size,
+					     .inner = harmonic->size * (solid->tool.order - 1),
+					     .span = harmonic->size * (solid->tool.order + 1),
+					     .field = harmonic->size * solid_levels(solid) };
 
 	struct element *element = element_create(solid, err);
-	bool failed =
-		!element || allocate_blocks(factors, err) || factorise(factors, element, stop, err);
+	bool failed = !element || allocate_blocks(cholesky, err) ||
+		      factorise(cholesky, element, stop, err);
 
 	element_destroy(element);
 	if (!failed)
-		return factors;
-	block_cholesky_destroy(factors);
+		return cholesky;
+	block_cholesky_destroy(cholesky);
 	return NULL;
 }
 
-void block_cholesky_destroy(struct block_cholesky *factors)
+void block_cholesky_destroy(struct block_cholesky *cholesky)
 {
-	if (!factors)
+	if (!cholesky)
 		return;
-	for (size_t i = 0; i < ARRAY_SIZE(factors->matrix); i++)
-		free(factors->matrix[i]);
-	free(factors->diagonal);
-	free(factors->tie);
-	free(factors->area[FACE_BASE]);
-	free(factors->area[FACE_TIP]);
-	free(factors->gathered);
-	free(factors->product);
-	free(factors);
+	for (size_t i = 0; i < ARRAY_SIZE(cholesky->matrix); i++)
+		free(cholesky->matrix[i]);
+	free(cholesky->diagonal);
+	free(cholesky->tie);
+	free(cholesky->area[FACE_BASE]);
+	free(cholesky->area[FACE_TIP]);
+	free(cholesky->gathered);
+	free(cholesky->product);
+	free(cholesky);
 }
 
 /* Where a level of a span starts in a block. Columns count a stretch's spans, field after field. */
-static ptrdiff_t level_start(const struct block_cholesky *factors, const struct stretch *stretch,
+static ptrdiff_t level_start(const struct block_cholesky *cholesky, const struct stretch *stretch,
 			     int column, int level)
 {
 	ptrdiff_t field = column / stretch->count, span = stretch->first + column % stretch->count;
 
-	return field * factors->field + (span * factors->solid->tool.order + level) * factors->face;
+	return field * cholesky->field +
+	       (span * cholesky->solid->tool.order + level) * cholesky->face;
 }
 
-static void gather(struct block_cholesky *factors, const struct stretch *stretch,
+static void gather(struct block_cholesky *cholesky, const struct stretch *stretch,
 		   const double *block, int columns)
 {
 	for (int k = 0; k < columns; k++)
-		for (int level = 0; level <= factors->solid->tool.order; level++)
-			cblas_dcopy(factors->face, &block[level_start(factors, stretch, k, level)],
-				    1,
-				    entry(factors->gathered, factors->span,
-					  level_row(factors, level), k),
+		for (int level = 0; level <= cholesky->solid->tool.order; level++)
+			cblas_dcopy(cholesky->face,
+				    &block[level_start(cholesky, stretch, k, level)], 1,
+				    entry(cholesky->gathered, cholesky->span,
+					  level_row(cholesky, level), k),
 				    1);
 }
 
 /* Replaces the inner levels. Faces are shared, so `face_share` of each is added. */
-static void scatter(const struct block_cholesky *factors, const struct stretch *stretch,
+static void scatter(const struct block_cholesky *cholesky, const struct stretch *stretch,
 		    double *from, double face_share, double *block, int columns)
 {
-	int order = factors->solid->tool.order;
+	int order = cholesky->solid->tool.order;
 
 	for (int k = 0; k < columns; k++) {
 		for (int level = 0; level <= order; level++) {
 			const double *values =
-				entry(from, factors->span, level_row(factors, level), k);
-			double *to = &block[level_start(factors, stretch, k, level)];
+				entry(from, cholesky->span, level_row(cholesky, level), k);
+			double *to = &block[level_start(cholesky, stretch, k, level)];
 
 			if (level % order)
-				cblas_dcopy(factors->face, values, 1, to, 1);
+				cblas_dcopy(cholesky->face, values, 1, to, 1);
 			else
-				cblas_daxpy(factors->face, face_share, values, 1, to, 1);
+				cblas_daxpy(cholesky->face, face_share, values, 1, to, 1);
 		}
 	}
 }
 
 /* One half of the substitution through the inner levels: forward, or transposed and back. */
-static void substitute(struct block_cholesky *factors, int index, CBLAS_TRANSPOSE way,
+static void substitute(struct block_cholesky *cholesky, int index, CBLAS_TRANSPOSE way,
 		       double *block, int fields)
 {
-	const struct stretch *stretch = &factors->solid->stretch[index];
-	int columns = stretch->count * fields, inner = factors->inner, faces = 2 * factors->face;
-	const double *beside = stiffness_at(factors, index, inner, 0);
-	double *inside = factors->gathered, *outside = factors->gathered + inner;
-	int rows = factors->span;
+	const struct stretch *stretch = &cholesky->solid->stretch[index];
+	int columns = stretch->count * fields, inner = cholesky->inner, faces = 2 * cholesky->face;
+	const double *beside = stiffness_at(cholesky, index, inner, 0);
+	double *inside = cholesky->gathered, *outside = cholesky->gathered + inner;
+	int rows = cholesky->span;
 
-	gather(factors, stretch, block, columns);
+	gather(cholesky, stretch, block, columns);
 	if (way == CblasTrans)
 		cblas_dgemm(CblasColMajor, way, CblasNoTrans, inner, columns, faces, -1, beside,
 			    rows + 1, outside, rows, 1, inside, rows);
 	cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, way, CblasNonUnit, inner, columns, 1,
-		    stiffness_at(factors, index, 0, 0), rows + 1, inside, rows);
+		    stiffness_at(cholesky, index, 0, 0), rows + 1, inside, rows);
 	if (way == CblasNoTrans)
 		cblas_dgemm(CblasColMajor, way, CblasNoTrans, faces, columns, inner, -1, beside,
 			    rows + 1, inside, rows, 0, outside, rows);
-	scatter(factors, stretch, factors->gathered, way == CblasNoTrans, block, columns);
+	scatter(cholesky, stretch, cholesky->gathered, way == CblasNoTrans, block, columns);
 }
 
-static void solve_faces(struct block_cholesky *factors, CBLAS_TRANSPOSE way, double *block,
+static void solve_faces(struct block_cholesky *cholesky, CBLAS_TRANSPOSE way, double *block,
 			int fields)
 {
-	int spans = factors->solid->spans, face = factors->face, back = way == CblasTrans;
-	ptrdiff_t step = (ptrdiff_t)factors->solid->tool.order * face;
+	int spans = cholesky->solid->spans, face = cholesky->face, back = way == CblasTrans;
+	ptrdiff_t step = (ptrdiff_t)cholesky->solid->tool.order * face;
 
 	for (int i = 0; i <= spans; i++) {
 		int index = back ? spans - i : i;
@@ -356,44 +359,44 @@ static void solve_faces(struct block_cholesky *factors, CBLAS_TRANSPOSE way, dou
 
 		if (i)
 			cblas_dgemm(CblasColMajor, way, CblasNoTrans, face, fields, face, -1,
-				    face_block(factors, factors->tie, index - !back), face,
-				    back ? here + step : here - step, factors->field, 1, here,
-				    factors->field);
+				    face_block(cholesky, cholesky->tie, index - !back), face,
+				    back ? here + step : here - step, cholesky->field, 1, here,
+				    cholesky->field);
 		cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, way, CblasNonUnit, face, fields,
-			    1, face_block(factors, factors->diagonal, index), face, here,
-			    factors->field);
+			    1, face_block(cholesky, cholesky->diagonal, index), face, here,
+			    cholesky->field);
 	}
 }
 
-void block_cholesky_solve(struct block_cholesky *factors, double *block, int fields)
+void block_cholesky_solve(struct block_cholesky *cholesky, double *block, int fields)
 {
-	for (int i = 0; i < factors->solid->stretches; i++)
-		substitute(factors, i, CblasNoTrans, block, fields);
-	solve_faces(factors, CblasNoTrans, block, fields);
-	solve_faces(factors, CblasTrans, block, fields);
-	for (int i = 0; i < factors->solid->stretches; i++)
-		substitute(factors, i, CblasTrans, block, fields);
+	for (int i = 0; i < cholesky->solid->stretches; i++)
+		substitute(cholesky, i, CblasNoTrans, block, fields);
+	solve_faces(cholesky, CblasNoTrans, block, fields);
+	solve_faces(cholesky, CblasTrans, block, fields);
+	for (int i = 0; i < cholesky->solid->stretches; i++)
+		substitute(cholesky, i, CblasTrans, block, fields);
 }
 
-void block_cholesky_inertia(struct block_cholesky *factors, const double *block, int fields,
+void block_cholesky_inertia(struct block_cholesky *cholesky, const double *block, int fields,
 			    double *loads)
 {
-	memset(loads, 0, (size_t)fields * (size_t)factors->field * sizeof(double));
-	for (int i = 0; i < factors->solid->stretches; i++) {
-		const struct stretch *stretch = &factors->solid->stretch[i];
+	memset(loads, 0, (size_t)fields * (size_t)cholesky->field * sizeof(double));
+	for (int i = 0; i < cholesky->solid->stretches; i++) {
+		const struct stretch *stretch = &cholesky->solid->stretch[i];
 		int columns = stretch->count * fields;
 
-		gather(factors, stretch, block, columns);
-		cblas_dsymm(CblasColMajor, CblasLeft, CblasUpper, factors->span, columns, 1,
-			    factors->matrix[i], factors->span + 1, factors->gathered, factors->span,
-			    0, factors->product, factors->span);
-		scatter(factors, stretch, factors->product, 1, loads, columns);
+		gather(cholesky, stretch, block, columns);
+		cblas_dsymm(CblasColMajor, CblasLeft, CblasUpper, cholesky->span, columns, 1,
+			    cholesky->matrix[i], cholesky->span + 1, cholesky->gathered,
+			    cholesky->span, 0, cholesky->product, cholesky->span);
+		scatter(cholesky, stretch, cholesky->product, 1, loads, columns);
 	}
 }
 
-void block_cholesky_traction(const struct block_cholesky *factors, enum face face,
+void block_cholesky_traction(const struct block_cholesky *cholesky, enum face face,
 			     const double *level, double *loads)
 {
-	cblas_dsymv(CblasColMajor, CblasLower, factors->face, 1, factors->area[face], factors->face,
-		    level, 1, 0, loads, 1);
+	cblas_dsymv(CblasColMajor, CblasLower, cholesky->face, 1, cholesky->area[face],
+		    cholesky->face, level, 1, 0, loads, 1);
 }

@@ -1,5 +1,5 @@
 /*
- * One harmonic of a solid as a chain of spans, clamped at its base, with its stiffness factorised.
+ * One harmonic of a solid as a row of spans, clamped at its base, with its stiffness factorised.
  * A field holds the harmonic's unknowns level after level, and a block is fields one after another.
  */
 #ifndef RCSA_FLUTED_BLOCK_CHOLESKY_H
@@ -21,17 +21,17 @@ double block_cholesky_bytes(const struct solid *solid, const struct harmonic *ha
 struct block_cholesky *block_cholesky_create(const struct solid *solid,
 					     const struct harmonic *harmonic,
 					     const atomic_bool *stop, struct error *err);
-void block_cholesky_destroy(struct block_cholesky *factors);
+void block_cholesky_destroy(struct block_cholesky *cholesky);
 
 /* Turns loads into the displacements that they cause. */
-void block_cholesky_solve(struct block_cholesky *factors, double *block, int fields);
+void block_cholesky_solve(struct block_cholesky *cholesky, double *block, int fields);
 
 /* The mass matrix times `block`. */
-void block_cholesky_inertia(struct block_cholesky *factors, const double *block, int fields,
+void block_cholesky_inertia(struct block_cholesky *cholesky, const double *block, int fields,
 			    double *loads);
 
 /* The loads of a traction on one end that equals `level`, both for that end's level alone. */
-void block_cholesky_traction(const struct block_cholesky *factors, enum face face,
+void block_cholesky_traction(const struct block_cholesky *cholesky, enum face face,
 			     const double *level, double *loads);
 
 /* For long work: fails if `*stop` is set. */

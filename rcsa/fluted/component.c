@@ -19,7 +19,7 @@
 
 /* Blocks of fields. The basis is orthonormal in the stiffness. */
 struct reduction {
-	struct block_cholesky *factors;
+	struct block_cholesky *cholesky;
 	const struct harmonic *harmonic;
 	int length; /* of a field */
 	int count;
@@ -95,7 +95,7 @@ static void fill_rigid(struct reduction *work, struct component *component)
 				       solid_level_z(solid, level), 0,
 				       field_at(work, work->basis, i) +
 					       (ptrdiff_t)level * harmonic->size);
-	block_cholesky_inertia(work->factors, work->basis, count, work->ends);
+	block_cholesky_inertia(work->cholesky, work->basis, count, work->ends);
 	products(work, work->basis, count, work->ends, count, work->square);
 	for (int i = 0; i < count; i++)
 		for (int k = 0; k < count; k++)
@@ -115,7 +115,7 @@ static void fill_tip_loads(struct reduction *work, const struct solid *solid)
 
 		harmonic_rigid(harmonic, solid, harmonic->freedom[i], solid->length, solid->length,
 			       motion);
-		block_cholesky_traction(work->factors, FACE_TIP, motion,
+		block_cholesky_traction(work->cholesky, FACE_TIP, motion,
 					field_at(work, loads, i) + tip);
 	}
 	products(work, work->basis, count, loads, count, work->square);
@@ -181,11 +181,11 @@ static int grow_basis(struct reduction *work, const atomic_bool *stop, struct er
 		memcpy(loads, next, bytes);
 		orthogonalise(work, loads, fields);
 		memcpy(block, loads, bytes);
-		block_cholesky_solve(work->factors, block, fields);
+		block_cholesky_solve(work->cholesky, block, fields);
 		for (int i = 0; i < fields; i++)
 			admit(work, first, first + i);
 		fields = work->count - first;
-		block_cholesky_inertia(work->factors, block, fields,
+		block_cholesky_inertia(work->cholesky, block, fields,
 				       field_at(work, work->inertia, first));
 		next = field_at(work, work->inertia, first);
 	}
@@ -229,7 +229,7 @@ static int reduce(struct component *component, int index, const atomic_bool *sto
 	size_t room = (size_t)basis_room(harmonic);
 	size_t length = (size_t)harmonic->size * (size_t)solid_levels(&component->solid);
 	struct reduction work = {
-		.factors = block_cholesky_create(&component->solid, harmonic, stop, err),
+		.cholesky = block_cholesky_create(&component->solid, harmonic, stop, err),
 		.harmonic = harmonic,
 		.length = (int)length,
 		.basis = allocate(room * length, sizeof(double), err),
@@ -238,7 +238,7 @@ static int reduce(struct component *component, int index, const atomic_bool *sto
 		.ends = allocate(room / KRYLOV_STEPS * length, sizeof(double), err),
 		.square = allocate(room * room, sizeof(double), err),
 	};
-	int status = work.factors ? 0 : -1;
+	int status = work.cholesky ? 0 : -1;
 
 	if (!status && !(work.basis && work.loads && work.inertia && work.ends && work.square))
 		status = -1;
@@ -249,7 +249,7 @@ static int reduce(struct component *component, int index, const atomic_bool *sto
 			 add_modes(&work, work.loads, component, err);
 	}
 	component->fields[index] = work.loads; /* the modes have taken their place */
-	block_cholesky_destroy(work.factors);
+	block_cholesky_destroy(work.cholesky);
 	free(work.basis);
 	free(work.inertia);
 	free(work.ends);

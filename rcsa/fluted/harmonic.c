@@ -54,7 +54,7 @@ static double turning(double angle, int row, int column)
 	return row == column ? cos(angle) : (row - column) * sin(angle);
 }
 
-/* The same for a displacement, about z. */
+/* Returns an entry of the matrix that rotates a displacement about z. */
 static double turning_about_z(double angle, int row, int column)
 {
 	return row == MOVE_Z || column == MOVE_Z ? row == column : turning(angle, row, column);

@@ -200,10 +200,11 @@ static bool has_converged(struct arnoldi *arnoldi, double slack, double sensitiv
 
 /*
  * Ritz values cost more than steps, so they are put off until the product of the subdiagonal, which
- * the residuals follow, is small. It falls late when the eigenvalues are large, so not for ever.
+ * the residuals follow, is small. It falls late when the eigenvalues are large, so the number of
+ * steps for which they are put off has a limit.
  */
-#define PROMISING 1e-6
-#define PATIENCE 24
+#define SUBDIAGONAL_SMALL 1e-6
+#define DEFERRED_STEPS_MAX 24
 
 const struct multipliers *arnoldi_solve(struct arnoldi *arnoldi, const struct linear_map *map,
 					double slack, struct error *err)
@@ -223,8 +224,8 @@ const struct multipliers *arnoldi_solve(struct arnoldi *arnoldi, const struct li
 		size_t steps = arnoldi->steps;
 
 		product *= arnoldi->hessenberg[steps - 1][steps];
-		if (!last && (steps < earliest ||
-			      (product * map->sensitivity > PROMISING && steps < PATIENCE)))
+		if (!last && (steps < earliest || (product * map->sensitivity > SUBDIAGONAL_SMALL &&
+						   steps < DEFERRED_STEPS_MAX)))
 			continue;
 		if (find_ritz_values(arnoldi, err))
 			return NULL;

@@ -57,7 +57,7 @@ int lobes_compute(const struct cut *cut, const struct dynamics *dynamics, enum l
 		  const double *rpms, size_t count, int threads, struct limit *limits,
 		  struct error *err);
 
-/* The same for one speed, on the caller's thread. */
+/* Computes the limit at one speed, on the caller's thread. */
 int lobes_limit(const struct cut *cut, const struct dynamics *dynamics, enum lobes_method method,
 		double rpm, struct limit *limit, struct error *err);
 

@@ -21,7 +21,7 @@ enum hit_fault {
 struct hit {
 	const double *force, *response; /* from a little before the pulse */
 	size_t pulse_end;               /* samples from there to the end of the last contact */
-	size_t room;                    /* and to the next hit, or the record's end */
+	size_t room;                    /* samples to the next hit, or the record's end */
 	double rest;                    /* the force's offset */
 	double seconds;                 /* of the peak, from the record's start */
 	enum hit_fault fault;

@@ -10,7 +10,7 @@
 /* What a pole must gain for each unknown it brings, in noise variances. Noise alone gains about 1,
  * and up to 5 when the pole may sit anywhere in the band. */
 #define SIGNIFICANCE 8.0
-/* And as a share of the cost, since the errors of a real measurement are not independent. */
+/* A pole must also gain this share of the cost, since real errors are not independent. */
 #define COST_SHARE 0.02
 /* Refinement stops when a step gains this share of what a pole must. */
 #define SETTLED 0.05

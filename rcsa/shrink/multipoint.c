@@ -16,7 +16,7 @@
 #define SPAN_DIAMETERS 0.125
 
 /* A point, if there is one, and the span from it towards the nose, which may have no length. */
-struct rung {
+struct segment {
 	const struct bond *point;
 	double length;
 	struct section_properties hub;
@@ -27,7 +27,7 @@ struct multipoint {
 	enum beam_theory theory;
 	const struct bond *points;
 	size_t count;
-	struct rung rungs[]; /* from the shank's end */
+	struct segment segments[]; /* from the shank's end */
 };
 
 /*
@@ -69,10 +69,10 @@ static void add_spans(struct multipoint *multipoint, const struct seat_part *par
 	size_t spans = (size_t)ceil((from - to) / longest);
 
 	for (size_t i = 0; i < spans; i++) {
-		struct rung *rung = &multipoint->rungs[multipoint->count++];
+		struct segment *segment = &multipoint->segments[multipoint->count++];
 
-		rung->length = (from - to) / (double)spans;
-		rung->hub = hub_properties(part, from - ((double)i + 0.5) * rung->length);
+		segment->length = (from - to) / (double)spans;
+		segment->hub = hub_properties(part, from - ((double)i + 0.5) * segment->length);
 	}
 }
 
@@ -82,7 +82,7 @@ struct multipoint *multipoint_create(const struct seat *seat, const struct bond 
 	double longest = SPAN_DIAMETERS * seat->shank.outer, depth = seat->shank.length;
 	size_t room = (size_t)ceil(depth / longest) + count + seat->count + 1;
 	struct multipoint *multipoint =
-		allocate(1, sizeof(*multipoint) + room * sizeof(multipoint->rungs[0]), err);
+		allocate(1, sizeof(*multipoint) + room * sizeof(multipoint->segments[0]), err);
 
 	if (!multipoint)
 		return NULL;
@@ -95,13 +95,13 @@ struct multipoint *multipoint_create(const struct seat *seat, const struct bond 
 		for (; count && points[count - 1].depth >= part->from; count--) {
 			add_spans(multipoint, part, depth, points[count - 1].depth, longest);
 			depth = points[count - 1].depth;
-			multipoint->count += multipoint->rungs[multipoint->count].point != NULL;
-			multipoint->rungs[multipoint->count].point = &points[count - 1];
+			multipoint->count += multipoint->segments[multipoint->count].point != NULL;
+			multipoint->segments[multipoint->count].point = &points[count - 1];
 		}
 		add_spans(multipoint, part, depth, part->from, longest);
 		depth = part->from;
 	}
-	multipoint->count += multipoint->rungs[multipoint->count].point != NULL;
+	multipoint->count += multipoint->segments[multipoint->count].point != NULL;
 	return multipoint;
 }
 
@@ -171,17 +171,17 @@ static void pass_shank(struct behind *behind, const struct transfer *span)
 	behind->follow = follow;
 }
 
-static void pass_rung(struct behind *behind, const struct multipoint *multipoint,
-		      const struct rung *rung, double hz)
+static void pass_segment(struct behind *behind, const struct multipoint *multipoint,
+			 const struct segment *segment, double hz)
 {
-	if (rung->point)
-		pass_point(behind, point_stiffness(rung->point, hz));
-	if (rung->length == 0)
+	if (segment->point)
+		pass_point(behind, point_stiffness(segment->point, hz));
+	if (segment->length == 0)
 		return;
 
-	struct transfer hub = beam_transfer(&rung->hub, rung->length, multipoint->theory, hz);
+	struct transfer hub = beam_transfer(&segment->hub, segment->length, multipoint->theory, hz);
 	struct transfer shank =
-		beam_transfer(&multipoint->shank, rung->length, multipoint->theory, hz);
+		beam_transfer(&multipoint->shank, segment->length, multipoint->theory, hz);
 
 	pass_hub(behind, &hub);
 	pass_shank(behind, &shank);
@@ -193,7 +193,7 @@ struct receptance multipoint_nose(const struct multipoint *multipoint, struct re
 	struct behind behind = { .hub = support };
 
 	for (size_t i = 0; i < multipoint->count; i++)
-		pass_rung(&behind, multipoint, &multipoint->rungs[i], hz);
+		pass_segment(&behind, multipoint, &multipoint->segments[i], hz);
 	return receptance_invert(behind.shank);
 }
 
@@ -208,9 +208,9 @@ static void descend(const struct multipoint *multipoint, const struct behind *cu
 			  hub_load = { 0 };
 
 	for (size_t i = multipoint->count; i--;) {
-		const struct rung *rung = &multipoint->rungs[i];
+		const struct segment *segment = &multipoint->segments[i];
 		struct transfer span =
-			beam_transfer(&multipoint->shank, rung->length, multipoint->theory, 0);
+			beam_transfer(&multipoint->shank, segment->length, multipoint->theory, 0);
 		struct receptance shank_load =
 			receptance_subtract(receptance_multiply(cuts[i + 1].shank, shank),
 					    across(cuts[i + 1].follow, hub_load));
@@ -218,11 +218,11 @@ static void descend(const struct multipoint *multipoint, const struct behind *cu
 		shank = receptance_subtract(across(span.load_load, shank),
 					    across(span.motion_load, shank_load));
 		hub_load = across(span.motion_motion, hub_load);
-		if (!rung->point)
+		if (!segment->point)
 			continue;
 
-		struct receptance stiffness = point_stiffness(rung->point, 0);
-		struct receptance *found = &play[rung->point - multipoint->points];
+		struct receptance stiffness = point_stiffness(segment->point, 0);
+		struct receptance *found = &play[segment->point - multipoint->points];
 		struct receptance unbonded = receptance_subtract(
 			shank,
 			affine(cuts[i].hub, hub_load, receptance_multiply(cuts[i].follow, shank)));
@@ -241,7 +241,7 @@ int multipoint_play(const struct multipoint *multipoint, struct receptance *play
 		return -1;
 	for (size_t i = 0; i < multipoint->count; i++) {
 		cuts[i + 1] = cuts[i];
-		pass_rung(&cuts[i + 1], multipoint, &multipoint->rungs[i], 0);
+		pass_segment(&cuts[i + 1], multipoint, &multipoint->segments[i], 0);
 	}
 	descend(multipoint, cuts, play);
 	free(cuts);

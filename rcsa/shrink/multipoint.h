@@ -10,7 +10,7 @@
 
 struct multipoint;
 
-/* `points` lie in the seat, by rising depth. The ladder reads them anew at each use. */
+/* `points` lie in the seat, by rising depth. They are read anew at each use. */
 struct multipoint *multipoint_create(const struct seat *seat, const struct bond *points,
 				     size_t count, struct error *err);
 void multipoint_destroy(struct multipoint *multipoint);

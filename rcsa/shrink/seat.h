@@ -11,7 +11,7 @@ struct seat_part {
 	double from, to;
 	struct section hub; /* turned round, so that it starts at `from` */
 	size_t number;      /* of the holder section, from 1 */
-	bool grips;         /* or else its bore is a relief, clear of the shank */
+	bool grips;         /* When false, its bore is a relief, clear of the shank. */
 };
 
 struct seat {

@@ -11,14 +11,14 @@
 
 struct shrink_fit {
 	int points;             /* from 2 */
-	struct profile table;   /* the user's; or empty, and then it is computed */
-	struct contact contact; /* from this */
+	struct profile table;   /* The user gives this, or leaves it empty. */
+	struct contact contact; /* With an empty table, the profile is computed from this. */
 };
 
 /* Refuses, by name, a fit that is impossible at any overhang. */
 int shrink_check(const struct assembly *assembly, struct error *err);
 
-/* And one that is impossible at this overhang in m, where the shank is known to go in. */
+/* Refuses a fit that is impossible at this overhang in m, which assembly_check() has passed. */
 int shrink_check_at(const struct assembly *assembly, double overhang, struct error *err);
 
 /* Narrows a range of overhangs in m to where a lead-in and the table's length allow. */

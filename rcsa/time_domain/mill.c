@@ -60,7 +60,7 @@ struct mill {
 
 	int grid;       /* steps from mark to mark while cutting */
 	uint64_t marks; /* the mark at or before the stretch's end */
-	double beyond;  /* and the share of a mark beyond it; not 0 only while coasting */
+	double beyond;  /* the share of a mark past `marks`; 0 unless coasting */
 	struct mark history[MARKS * TEETH_MAX]; /* the last revolution */
 };
 

@@ -51,7 +51,7 @@ void judge_speed(struct findings *findings, const struct sensor_options *sensor,
 		 const struct detector_hint *hint, const struct sound_seen *seen);
 
 struct daemon_seen {
-	bool answered, hearing, linked;
+	bool answered, has_sound, linked;
 	struct sound_seen sound;
 	struct cnc_seen cnc;
 };

@@ -1,4 +1,4 @@
-/* A few seconds through the daemon's own source and listener. */
+/* A few seconds through the daemon's own source and detector. */
 #include <fcntl.h>
 #include <math.h>
 #include <sys/stat.h>

@@ -86,7 +86,7 @@ bool observe_daemon(struct findings *findings, const char *socket, struct daemon
 	      mode_names[is_word(json_object_get(status, "mode"), mode_names[MODE_AUTO])]);
 	*seen = (struct daemon_seen){
 		.answered = true,
-		.hearing = is_set(json_object_get(status, "sensors"), "hearing"),
+		.has_sound = is_set(json_object_get(status, "sensors"), "hearing"),
 		.linked = !is_word(json_object_get(json_object_get(status, "cnc"), "link"), "none"),
 		.sound = sound_of(status),
 		.cnc = cnc_of(status),

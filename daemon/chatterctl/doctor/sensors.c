@@ -7,7 +7,7 @@
 
 #define FAINT_DBFS (-60.0) /* early chatter, 30 dB under the cut, is then the last bit of 16 */
 #define HOT_DBFS (-6.0)    /* chatter is more than twice as loud as a stable cut */
-#define AGREEMENT 0.03     /* of the speed: what the listener allows a stated one */
+#define AGREEMENT 0.03     /* of the speed: what the detector allows a stated one */
 
 static double dbfs(double level)
 {

@@ -7,7 +7,7 @@
 #include "daemon/model/tool_model.h"
 
 #define HEADROOM 1.2     /* leaves the top free for marks and words */
-#define TALLEST_RATIO 25 /* of the least limit; a taller pocket would flatten the rest */
+#define TALLEST_RATIO 25 /* of the least limit; a taller stable zone would flatten the rest */
 #define RULED_CUTS_MAX 12
 #define SAME_OVERHANG (1 * MM)
 

@@ -40,18 +40,18 @@ static void write_finding(struct page *page, const struct diagram *diagram, cons
 		page_warning(page, "Zero-order lobes can be far too high at a light immersion.");
 }
 
-static void list_pockets(struct page *page, const struct diagram *diagram)
+static void list_stable_zones(struct page *page, const struct diagram *diagram)
 {
 	double max_rpm = diagram->job->tool->max_rpm;
 
-	if (!diagram->pocket_count)
+	if (!diagram->zone_count)
 		return;
 	page_heading(page, "The deepest pockets");
 	page_text(page, "A pocket's peak is a knife edge; chatterctl tune keeps a margin from it.");
 	page_table(page, "Speed (rpm)|Limit (mm)|Chatter beyond it (Hz)|Remark");
-	for (size_t i = 0; i < diagram->pocket_count; i++) {
-		const struct limit *limit = &diagram->limits[diagram->pockets[i]];
-		double rpm = diagram->job->rpms[diagram->pockets[i]];
+	for (size_t i = 0; i < diagram->zone_count; i++) {
+		const struct limit *limit = &diagram->limits[diagram->zones[i]];
+		double rpm = diagram->job->rpms[diagram->zones[i]];
 
 		page_row(page);
 		page_number(page, rpm, 0);
@@ -88,7 +88,7 @@ int report_lobes(const char *path, const struct diagram *diagram, const struct r
 			  chart.heard.count);
 	lobe_chart_depths(&page, &chart);
 	lobe_chart_frequencies(&page, &chart);
-	list_pockets(&page, diagram);
+	list_stable_zones(&page, diagram);
 	free(chart.heard.cuts);
 	return page_save(&page, path, err);
 }

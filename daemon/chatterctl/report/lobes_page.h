@@ -6,7 +6,7 @@
 #include "daemon/chatterctl/lobe_job.h"
 #include "daemon/chatterctl/report/report.h"
 
-#define POCKETS_MAX 8
+#define STABLE_ZONES_MAX 8
 
 struct diagram {
 	const struct lobe_job *job;
@@ -14,8 +14,8 @@ struct diagram {
 	enum lobes_method method;
 	struct limit *limits; /* at each of the job's speeds */
 
-	/* Indices of speeds: the least limit, and the peaks of pockets, the deepest first. */
-	size_t lowest, pocket_count, pockets[POCKETS_MAX + 1];
+	/* Indices of speeds: the least limit, and the peaks of stable zones, the deepest first. */
+	size_t lowest, zone_count, zones[STABLE_ZONES_MAX + 1];
 };
 
 /* `records` is NULL if no history was asked for. */

@@ -38,7 +38,7 @@ size_t scale_settle(struct scale *scale, double wanted, struct tick ticks[TICKS_
 /* Where a value lies on a settled scale: 0 at `from`, and 1 at `to`. */
 double scale_share(const struct scale *scale, double value);
 
-/* The same among minutes, hours, days and weeks, in seconds. */
+/* Returns the least round number of minutes, hours, days or weeks from `least` up, in seconds. */
 double calendar_step(double least);
 
 #endif
