@@ -9,7 +9,7 @@
 
 #include "acquisition/tach/revolution_queue.h"
 
-/* Private but for `revolutions`, and here so that it needs no allocation. */
+/* Callers read only `revolutions`. The struct is public so that it needs no allocation. */
 struct pulse_tracker {
 	double sample_rate;
 	size_t per_rev;
@@ -33,7 +33,7 @@ struct pulse_tracker {
 
 void pulse_tracker_init(struct pulse_tracker *tracker, double sample_rate, int pulses_per_rev);
 
-/* 0 if unknown. */
+/* Gives the tracker the stated speed, or 0 if it is unknown. */
 void pulse_tracker_expect(struct pulse_tracker *tracker, double rpm);
 
 /* Edges come in rising order; one that does not is ignored. */
@@ -45,7 +45,7 @@ void pulse_tracker_advance(struct pulse_tracker *tracker, double frame);
 /* Drops the lock and the edges heard, as when time has been lost. */
 void pulse_tracker_restart(struct pulse_tracker *tracker);
 
-/* Over the last revolution; 0 without a lock. */
+/* Returns the speed over the last revolution, or 0 without a lock. */
 double pulse_tracker_rpm(const struct pulse_tracker *tracker);
 
 #endif

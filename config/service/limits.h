@@ -18,10 +18,10 @@ struct speed_limits {
 #define SPEED_LIMITS_DEFAULT                                                                       \
 	((struct speed_limits){ .min_percent = 70, .max_percent = 120, .step_percent = 1 })
 
-/* For a reading from outside, where 0 means unknown: so do NaN and infinity, then. */
+/* Turns a reading that is negative, NaN or infinite into 0, which means unknown. */
 double positive_or_zero(double value);
 
-/* Of a real spindle from its command. One that is further off is ramping, or misreported. */
+/* A spindle further than this share from its command is ramping, or misreported. */
 #define SPEED_ERROR_MAX 0.04
 
 /* Speeds within this share of each other cut alike: a stable zone in the lobes is wider. */

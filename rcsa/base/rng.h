@@ -10,13 +10,13 @@ struct rng {
 
 uint64_t rng_next(struct rng *rng);
 
-/* In [low, high). */
+/* Draws a number from [low, high). */
 double rng_uniform(struct rng *rng, double low, double high);
 
 /* In [low, high), even in the logarithm. Both must be positive. */
 double rng_log_uniform(struct rng *rng, double low, double high);
 
-/* From low to high, both included. */
+/* Draws an integer from low to high, both included. */
 int rng_integer(struct rng *rng, int low, int high);
 
 /* Mean 0 and variance 1. */

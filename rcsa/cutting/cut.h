@@ -41,16 +41,16 @@ struct engagement cut_engagement(const struct cut *cut);
 /* How far a flute trails its tip, in rad for each metre of depth. 0 for straight teeth. */
 double cut_lag(const struct cut *cut);
 
-/* Of all the teeth, averaged over a revolution. A helix does not change it. */
+/* Averages the directional factors of all the teeth over a revolution, whatever the helix. */
 struct directional cut_mean_directional(const struct cut *cut);
 
 /*
- * Of all the teeth in the cut, averaged along `depth` metres of flute, when the tip of one tooth is
- * at `angle`.
+ * Sums the directional factors of the teeth in the cut, averaged along `depth` metres of flute,
+ * when the tip of one tooth is at `angle`.
  */
 struct directional cut_total_directional(const struct cut *cut, double angle, double depth);
 
-/* In m^3/s. */
+/* Returns the rate of material removal in m^3/s. */
 double cut_removal_rate(const struct cut *cut, double rpm, double depth);
 
 /* Means over a revolution, in W and N m. Edge forces and the drive's losses are left out. */

@@ -14,7 +14,7 @@
 
 #define FLUTE_MODES_MAX (COMPONENT_MODES_MAX / 2)
 
-/* By rows, in (x, theta). */
+/* This matrix in (x, theta) is stored by rows. */
 struct planar {
 	double at[2][2];
 };

@@ -77,7 +77,7 @@ struct node {
 	int spoke, ring;
 };
 
-/* In the turning frame. */
+/* Returns a node's position in the turning frame. */
 double complex solid_node(const struct solid *solid, struct node node, double z);
 
 /* A place by its span and panel, and from -1 to 1 within them. */

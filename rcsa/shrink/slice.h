@@ -20,7 +20,7 @@ struct slice {
 /* At `share` of the way along a part. It starts smooth, with a factor of 1. */
 struct slice slice_cut(const struct seat *seat, const struct seat_part *part, double share);
 
-/* In Pa, for an interference in m on the diameter. */
+/* Returns the contact pressure in Pa, for an interference in m on the diameter. */
 double slice_pressure(const struct slice *slice, double interference);
 
 /* Sets a row's stiffness and hysteresis for motions too small to slip. */

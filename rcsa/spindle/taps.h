@@ -10,7 +10,7 @@ struct frf taps_overlap(const struct artifact *artifact, const struct frf *respo
 /* Refuses impossible geometry, and responses that share no band, or are swapped or inverted. */
 int taps_check(const struct artifact *artifact, struct error *err);
 
-/* From the tip to the farthest tap, m. */
+/* Returns the distance in m from the tip to the farthest tap. */
 double taps_reach(const struct artifact *artifact);
 
 /* L at the tip by backward differences: of second order with two cross responses, else first. */

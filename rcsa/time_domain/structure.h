@@ -24,7 +24,7 @@ struct structure {
 void structure_init(struct structure *structure, const struct modes *modes);
 void structure_set_step(struct structure *structure, double seconds);
 
-/* In m/s^2, under `force` in N. */
+/* Returns the acceleration in m/s^2 under `force` in N. */
 double structure_acceleration(const struct structure *structure, double force);
 
 /* Applies `impulse` in N s, lets one step pass, and returns the displacement in m. */
