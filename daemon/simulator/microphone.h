@@ -19,6 +19,7 @@ struct microphone_config {
 
 	double echo;          /* amplitude of the reflections over that of the direct sound */
 	double reverberation; /* s, to fall by 60 dB */
+	double diffuse;       /* This share of the reflections' power is late; 0 gives the usual. */
 
 	double gain;
 	double noise_floor; /* RMS, white, after the gain */

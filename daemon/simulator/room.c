@@ -34,7 +34,7 @@ struct room *room_create(const struct microphone_config *config)
 {
 	struct room *room = calloc(1, sizeof(*room));
 	struct rng rng = { ~config->seed };
-	double stored = 0;
+	double stored = 0, late = config->diffuse > 0 ? config->diffuse : LATE_POWER;
 
 	if (!room)
 		return NULL;
@@ -42,8 +42,7 @@ struct room *room_create(const struct microphone_config *config)
 		double seconds = rng_uniform(&rng, WALL_NEAREST, WALL_FARTHEST);
 
 		room->walls[i].delay = (unsigned)(seconds * config->sample_rate);
-		room->walls[i].gain =
-			config->echo * sqrt((1 - LATE_POWER) / WALLS) * rng_normal(&rng);
+		room->walls[i].gain = config->echo * sqrt((1 - late) / WALLS) * rng_normal(&rng);
 	}
 	for (int i = 0; i < LINES; i++) {
 		double place = rng_uniform(&rng, i, i + 1) / LINES;
@@ -53,7 +52,7 @@ struct room *room_create(const struct microphone_config *config)
 		room->lines[i].gain = pow(10, -3 * seconds / config->reverberation);
 		stored += 1 / (1 - square(room->lines[i].gain));
 	}
-	room->late_gain = config->echo * sqrt(LATE_POWER / stored);
+	room->late_gain = config->echo * sqrt(late / stored);
 	return room;
 }
 

@@ -36,10 +36,25 @@ static int check_modes(const struct modes *modes, struct error *err)
 	return 0;
 }
 
+static int check_pitch(const struct mill_config *config, struct error *err)
+{
+	double even = 360.0 / config->cut.teeth, sum = 0;
+
+	if (config->pitch[0] == 0)
+		return 0;
+	for (int tooth = 0; tooth < config->cut.teeth; tooth++) {
+		if (mill_check_range("a pitch in degrees", config->pitch[tooth] / DEGREE, even / 4,
+				     360, err))
+			return -1;
+		sum += config->pitch[tooth] / DEGREE;
+	}
+	return mill_check_range("pitches whose sum in degrees is", sum, 359.9, 360.1, err);
+}
+
 int mill_check_config(const struct mill_config *config, struct error *err)
 {
-	if (check_cut(&config->cut, err) || check_modes(&config->modes[AXIS_X], err) ||
-	    check_modes(&config->modes[AXIS_Y], err) ||
+	if (check_cut(&config->cut, err) || check_pitch(config, err) ||
+	    check_modes(&config->modes[AXIS_X], err) || check_modes(&config->modes[AXIS_Y], err) ||
 	    mill_check_range("a greatest depth in mm", config->max_depth / MM, 1e-6, 1000, err) ||
 	    mill_check_range("a speed in rpm", config->rpm, 0, SPINDLE_RPM_MAX, err) ||
 	    mill_check_range("a runout in mm", config->runout / MM, 0, 1, err) ||

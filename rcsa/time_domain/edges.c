@@ -28,12 +28,16 @@ struct slice {
 struct edges {
 	struct cut cut;
 	double runout;
+	double immersion; /* The toolpath has narrowed the cut to this. */
+	double pitch_angle[TEETH_MAX];
 	double slice_height, slice_lag;
 	int slice_count, slices_cutting;
 	struct slice slices[SLICES_MAX];
 
-	int pitch;       /* cells from tooth to tooth */
-	int first, span; /* the cells that the cut covers */
+	int pitch;                    /* cells from tooth to tooth */
+	int gap[TEETH_MAX];           /* Each tooth trails the one before by this many cells. */
+	double feed_share[TEETH_MAX]; /* Each takes this share of the mean feed per tooth. */
+	int first, span;              /* the cells that the cut covers */
 	struct cell *cells;
 	double *surfaces; /* one for each slice, and a spare */
 	double *spare;
@@ -64,6 +68,8 @@ struct edges *edges_create(const struct mill_config *config, int max_cells)
 		return NULL;
 	edges->cut = *cut;
 	edges->runout = config->runout;
+	edges->immersion = cut->immersion;
+	memcpy(edges->pitch_angle, config->pitch, sizeof(config->pitch));
 	edges->slice_count = (int)clamp(ceil(lag / SLICE_LAG), 1, SLICES_MAX);
 	edges->slice_height = config->max_depth / edges->slice_count;
 	edges->slice_lag = lag / edges->slice_count;
@@ -115,6 +121,47 @@ static void lay_cells(struct edges *edges)
 	}
 }
 
+/* The cells beside a narrowed cut keep their surface, but take no chip. */
+static void narrow_cells(struct edges *edges)
+{
+	double cell_angle = TWO_PI / (edges->pitch * edges->cut.teeth);
+	double width = spread(edges, cell_angle);
+	struct cut narrowed = edges->cut;
+	struct engagement engagement;
+
+	narrowed.immersion = edges->immersion;
+	engagement = cut_engagement(&narrowed);
+	for (int i = 0; i < edges->span; i++) {
+		double angle = (edges->first + i) * cell_angle;
+		double from = fmax(angle - width / 2, engagement.entry);
+		double to = fmin(angle + width / 2, engagement.exit);
+
+		edges->cells[i].share = fmax(to - from, 0) / width;
+	}
+}
+
+/* Each tooth stands on the cell nearest to its angle, so that the gaps make a whole turn. */
+static void space_teeth(struct edges *edges)
+{
+	int teeth = edges->cut.teeth, left = edges->pitch * teeth, placed = 0;
+	double cells_per_rad = left / TWO_PI, angle = 0;
+
+	for (int tooth = 1; tooth < teeth; tooth++) {
+		angle += edges->pitch_angle[tooth];
+		edges->gap[tooth] =
+			angle > 0 ? (int)lround(angle * cells_per_rad) - placed : edges->pitch;
+		placed += edges->gap[tooth];
+	}
+	edges->gap[0] = left - placed;
+	for (int tooth = 0; tooth < teeth; tooth++)
+		edges->feed_share[tooth] = (double)edges->gap[tooth] / edges->pitch;
+}
+
+static int next_tooth(const struct edges *edges, int tooth)
+{
+	return tooth + 1 < edges->cut.teeth ? tooth + 1 : 0;
+}
+
 /* Linear interpolation from the grid that was. */
 static void carry_surface(struct edges *edges, struct slice *slice, int old_pitch, int old_first,
 			  int old_span)
@@ -140,17 +187,35 @@ void edges_set_grid(struct edges *edges, int cells, int cell)
 
 	if (cells != old_pitch) {
 		edges->pitch = cells;
+		space_teeth(edges);
 		lay_cells(edges);
+		if (edges->immersion < edges->cut.immersion)
+			narrow_cells(edges);
 		for (int i = 0; i < edges->slices_cutting; i++)
 			carry_surface(edges, &edges->slices[i], old_pitch, old_first, old_span);
 	}
 	for (int i = 0; i < edges->slice_count; i++) {
 		double lag = fmod((i + 0.5) * edges->slice_lag / TWO_PI, 1);
 		int place = (cell - (int)lround(lag * turn) - edges->first + 2 * turn) % turn;
+		int tooth = 0;
 
-		edges->slices[i].cell = place % cells;
-		edges->slices[i].tooth = place / cells;
+		while (place >= edges->gap[next_tooth(edges, tooth)]) {
+			tooth = next_tooth(edges, tooth);
+			place -= edges->gap[tooth];
+		}
+		edges->slices[i].cell = place;
+		edges->slices[i].tooth = tooth;
 	}
+}
+
+void edges_set_immersion(struct edges *edges, double immersion)
+{
+	if (!(immersion > 0 && immersion < edges->cut.immersion))
+		immersion = edges->cut.immersion;
+	if (immersion == edges->immersion)
+		return;
+	edges->immersion = immersion;
+	narrow_cells(edges);
 }
 
 void edges_set_depth(struct edges *edges, double depth)
@@ -177,10 +242,11 @@ struct edges_load edges_step(struct edges *edges, const double displacement[AXES
 		struct slice *slice = &edges->slices[i];
 		int tooth = slice->tooth;
 
-		for (int at = slice->cell; at < edges->span; at += edges->pitch) {
+		for (int at = slice->cell; at < edges->span;) {
 			const struct cell *cell = &edges->cells[at];
 			double reach = x * cell->sine + y * cell->cosine + slice->runout[tooth];
-			double surface = slice->surface[at] - feed * cell->sine;
+			double surface =
+				slice->surface[at] - feed * edges->feed_share[tooth] * cell->sine;
 			double left = reach > surface ? reach : surface;
 			double chip = left - surface < chip_max ? left - surface : chip_max;
 			double part = chip * cell->share * slice->height;
@@ -189,15 +255,16 @@ struct edges_load edges_step(struct edges *edges, const double displacement[AXES
 			area += part;
 			area_sine += part * cell->sine;
 			area_cosine += part * cell->cosine;
+			at += edges->gap[tooth];
 			tooth = (tooth ? tooth : cut->teeth) - 1;
 		}
 	}
 	for (int i = 0; i < edges->slice_count; i++) {
 		struct slice *slice = &edges->slices[i];
 
-		if (++slice->cell == edges->pitch) {
+		if (++slice->cell == edges->gap[next_tooth(edges, slice->tooth)]) {
 			slice->cell = 0;
-			slice->tooth = (slice->tooth + 1) % cut->teeth;
+			slice->tooth = next_tooth(edges, slice->tooth);
 		}
 	}
 	return (struct edges_load){ .force = { -cut->kt * area_cosine - cut->kn * area_sine,

@@ -31,6 +31,9 @@ void edges_set_grid(struct edges *edges, int cells, int cell);
 /* In m. Material newly reached carries on the surface below it, or is smooth after air. */
 void edges_set_depth(struct edges *edges, double depth);
 
+/* Narrows the cut to that share of the diameter. With 0, or more than its own, it is whole. */
+void edges_set_immersion(struct edges *edges, double immersion);
+
 /* Takes the chips at this cell, for a displacement and a feed per tooth in m, then turns by one. */
 struct edges_load edges_step(struct edges *edges, const double displacement[AXES], double feed);
 

@@ -55,6 +55,7 @@ struct mill {
 	int steps_left;
 	double step, last_step; /* s */
 	double step_turns, feed_per_tooth, noise;
+	double detuning;
 	double started, work; /* s, and the torque's integral since then */
 	bool cutting;
 
@@ -176,6 +177,7 @@ static double plan_cutting(struct mill *mill, const struct mill_setting *setting
 		edges_set_grid(mill->edges, MARKS * grid, mark_in_turn(mill) * grid);
 	}
 	edges_set_depth(mill->edges, from_zero_to(setting->depth, mill->config.max_depth));
+	edges_set_immersion(mill->edges, setting->immersion);
 	mill->cutting = true;
 	mill->feed_per_tooth =
 		from_zero_to(setting->feed * tooth_period, mill->config.cut.diameter);
@@ -215,12 +217,13 @@ static void begin_stretch(struct mill *mill, const struct mill_setting *setting)
 		seconds = plan_coasting(mill);
 	step = seconds / mill->steps_left;
 	mill->step_turns = step * mill->rpm / MINUTE;
-	if (step == mill->step)
+	if (step == mill->step && setting->detuning == mill->detuning)
 		return;
 	mill->step = step;
+	mill->detuning = setting->detuning;
 	mill->noise = mill->config.force_noise / sqrt(2 * NOISE_HZ * step);
 	for (int axis = 0; axis < AXES; axis++)
-		structure_set_step(&mill->structure[axis], step);
+		structure_set_step(&mill->structure[axis], step, mill->detuning);
 }
 
 static void sample(struct mill *mill, const double force[AXES], double duration)

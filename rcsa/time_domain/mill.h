@@ -32,6 +32,9 @@ struct mill_config {
 	double acceleration; /* rpm/s, the most that the spindle's inertia allows; 0 for no limit */
 	double sag;          /* share of the speed lost per N m of cutting torque */
 	uint64_t seed;
+
+	/* The angle in rad by which each tooth trails the one before. All 0 spaces them evenly. */
+	double pitch[TEETH_MAX];
 };
 
 /* What the CNC asks for. Any of it may change from one call to the next. */
@@ -39,6 +42,10 @@ struct mill_setting {
 	double rpm;   /* the spindle ramps to it */
 	double feed;  /* m/s; 0 is a feed hold */
 	double depth; /* m, axial, up to max_depth; 0 is out of the cut */
+
+	/* Both of these may be left 0, for a cut that stays as it was configured. */
+	double immersion; /* A toolpath may narrow the cut to this share of the diameter. */
+	double detuning;  /* Every natural frequency is higher by this share, as a part's may be. */
 };
 
 /* Acceleration and force are band-limited to the sample rate. */

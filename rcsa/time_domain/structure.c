@@ -17,10 +17,11 @@ void structure_init(struct structure *structure, const struct modes *modes)
 	}
 }
 
-void structure_set_step(struct structure *structure, double seconds)
+void structure_set_step(struct structure *structure, double seconds, double detuning)
 {
 	for (size_t i = 0; i < structure->count; i++)
-		structure->modes[i].decay = cexp(structure->modes[i].pole * seconds);
+		structure->modes[i].decay =
+			cexp(structure->modes[i].pole * (seconds * (1 + detuning)));
 }
 
 double structure_acceleration(const struct structure *structure, double force)

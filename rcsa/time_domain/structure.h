@@ -22,7 +22,9 @@ struct structure {
 
 /* At rest. Every mode must be damped less than critically. */
 void structure_init(struct structure *structure, const struct modes *modes);
-void structure_set_step(struct structure *structure, double seconds);
+
+/* Until the next call, every natural frequency is higher by the share `detuning`. */
+void structure_set_step(struct structure *structure, double seconds, double detuning);
 
 /* Returns the acceleration in m/s^2 under `force` in N. */
 double structure_acceleration(const struct structure *structure, double force);

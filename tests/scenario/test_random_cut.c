@@ -2,14 +2,12 @@
 #include "tests/support/disturbance.h"
 #include "tests/support/random_cut.h"
 
-#define SEEDS 38 /* enough for every kind, with either label that it can have */
-
 static void every_kind_comes_up_with_a_consistent_truth(void **state)
 {
 	int seen[CUT_KINDS] = { 0 };
 
 	(void)state;
-	for (uint64_t seed = 0; seed < SEEDS; seed++) {
+	for (uint64_t seed = 0; seed < SEEDS_FOR_EVERY_KIND; seed++) {
 		struct random_cut *cut = random_cut_create(seed);
 		const struct cut_truth *truth = &cut->truth;
 		struct block block;

@@ -2,11 +2,13 @@
 #ifndef TESTS_SUPPORT_CUT_PLAN_H
 #define TESTS_SUPPORT_CUT_PLAN_H
 
+#include "daemon/simulator/wander.h"
 #include "rcsa/base/rng.h"
 #include "rcsa/time_domain/mill.h"
 #include "tests/support/random_cut.h"
 
-/* Whatever its kind, a cut runs unbroken for this long before its end, so that it can be judged. */
+/* Whatever its kind, a cut runs unbroken for this long before steady_to_s, so that it can be
+ * judged. */
 #define CLOSING_SECONDS 0.8
 
 /* A straight ramp from 0 to 1. */
@@ -14,34 +16,50 @@ struct slope {
 	double from_s, seconds;
 };
 
+/* A value that wanders, with this RMS as a share of itself. */
+struct wandering {
+	double share;
+	struct wander wander;
+};
+
 struct cut_plan {
 	struct cut_truth truth; /* all but what only the vibration can tell */
 	struct mill_config mill;
 	double lead_s; /* simulated before the recording starts */
 
+	double start_s; /* The spindle stands until then. */
 	double first_rpm, ramp_from_s;
-	double wander, wander_hz; /* of the speed, as a share */
+	double variation, variation_hz; /* The control swings the speed by this share on purpose. */
+	struct wandering speed_wander, mode_wander, depth_wander;
 
 	double first_depth, depth; /* m */
+	bool deep_at_once;         /* A chattering cut is too deep from its entry on. */
 	struct slope entry, deepening, exit;
 	double gap_period_s, gap_s; /* in an interrupted cut; else 0 */
+
+	/* The toolpath narrows the cut to this share of its width and back, once in each period. */
+	double narrowest, path_period_s;
+
+	double top_hz; /* The sensor hears nothing above this; 0 is no limit. */
 };
 
 /* A random end mill with its dynamics, that suits `rpm`. The rest of the config is 0. */
 struct mill_config random_tool(struct rng *rng, double rpm);
 
 /*
- * `wanted` gives the kind, the label, the speed and the share of the limit. False if the tool that
- * was drawn cannot make such a cut.
+ * `wanted` gives the kind, the label, the speed and the share of the limit. The cut is held for
+ * `longer_s` more than is usual. False if the tool that was drawn cannot make such a cut.
  */
-bool cut_plan_draw(struct cut_plan *plan, const struct cut_truth *wanted, struct rng *rng);
+bool cut_plan_draw(struct cut_plan *plan, const struct cut_truth *wanted, double longer_s,
+		   struct rng *rng);
+
+/* The depth in m that the program asks for, without its wander. */
+double cut_plan_depth(const struct cut_plan *plan, double time_s);
+
+/* The share of the full immersion that the toolpath takes. */
+double cut_plan_width(const struct cut_plan *plan, double time_s);
 
 struct mill_setting cut_plan_setting(const struct cut_plan *plan, double time_s);
-
-static inline bool chance(struct rng *rng, double share)
-{
-	return rng_uniform(rng, 0, 1) < share;
-}
 
 /* Chatter within this many Hz of a spindle harmonic is beside it. */
 static inline double beside_hz(double rpm)

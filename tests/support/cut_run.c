@@ -11,7 +11,8 @@
 /* A stable cut is steady once both have passed since its depth or speed last changed. */
 #define SETTLING_SECONDS 0.3
 #define SETTLING_TEETH 25
-#define STEADY_CHANGE 0.05 /* from turn to turn, in feeds per tooth */
+#define CALM_CHANGE 0.07    /* from turn to turn, in feeds per tooth */
+#define CHATTER_CHANGE 0.15 /* Chatter changes by more than this, in the same measure. */
 
 #define FINAL_SECONDS 0.25  /* over which the final size is taken */
 #define FINAL_GROWTH 1.3    /* the most, since the stretch before that */
@@ -20,8 +21,10 @@
 #define AUDIBLE_SECONDS 0.6 /* the least from half size to the end */
 
 #define SPECTRUM_SECONDS 0.7
-#define HARMONIC_BINS 4    /* left out on either side of a tooth harmonic */
-#define SYNCHRONOUS_HZ 1.0 /* a line this near a multiple of half the tooth frequency is on it */
+#define MOMENTS_A_SPECTRUM 20 /* So many moments share one reading of the frequency. */
+#define LOWEST_HZ 100
+#define HARMONIC_BINS 4 /* left out on either side of a tooth harmonic */
+#define LOCKED_HZ 1.0   /* a line this near a multiple of half the tooth frequency is on it */
 
 struct tick {
 	double time_s;
@@ -34,18 +37,25 @@ static void simulate(const struct cut_plan *plan, struct cut_run *run, struct ti
 {
 	struct error err;
 	struct mill *mill = must_have(mill_create(&plan->mill, &err), &err);
-	double rate = plan->mill.sample_rate, depth = 0, changed_s = 0;
+	double rate = plan->mill.sample_rate, last_area = 0, changed_s = 0;
 
 	for (size_t i = 0; i < count; i++) {
 		double time_s = ((double)(i * frames) - (double)run->lead) / rate;
 		struct mill_setting setting = cut_plan_setting(plan, time_s);
+		double area = cut_plan_depth(plan, time_s) * cut_plan_width(plan, time_s);
 
 		mill_run(mill, &setting, run->samples + i * frames, frames);
 		ticks[i].state = mill_state(mill);
-		if (setting.depth != depth || depth == 0 ||
-		    fabs(ticks[i].state.rpm / setting.rpm - 1) > 0.005)
+		/* Uneven teeth never repeat each other, so only whole turns can be compared. */
+		if (plan->mill.pitch[0] > 0) {
+			ticks[i].state.tooth_change = ticks[i].state.turn_change;
+			ticks[i].state.chattering = ticks[i].state.turn_change >
+						    CHATTER_CHANGE * plan->mill.cut.feed_per_tooth;
+		}
+		if (area != last_area || area == 0 ||
+		    fabs(ticks[i].state.rpm / setting.rpm - 1) > 0.02)
 			changed_s = time_s;
-		depth = setting.depth;
+		last_area = area;
 		ticks[i].time_s = time_s;
 		ticks[i].steady_s = time_s - changed_s;
 	}
@@ -60,7 +70,7 @@ static bool steady_while_stable(const struct cut_plan *plan, const struct tick *
 		fmax(SETTLING_SECONDS, SETTLING_TEETH * MINUTE / truth->rpm / truth->teeth);
 	size_t judged = 0;
 
-	if (truth->kind == KIND_FROM_START)
+	if (truth->kind == KIND_IDLE || (truth->chatter && plan->deep_at_once))
 		return true;
 	for (size_t i = 0; i < count && ticks[i].time_s < truth->unstable_from_s; i++) {
 		/* A ramp may cross a dip in the limit that lies between the speeds looked at. */
@@ -101,6 +111,14 @@ static double beyond(double size, double runout)
 	return sqrt(fmax(square(size) - square(runout), 0));
 }
 
+/* The chatter's size in m at the end of the `count` ticks. */
+static double final_size(const struct cut_plan *plan, const struct tick *ticks, size_t count)
+{
+	size_t span = (size_t)(FINAL_SECONDS / TICK_SECONDS);
+
+	return beyond(mean_size(ticks + count - span, span), runout_size(plan, ticks));
+}
+
 /* Whether chatter grows to a steady size in good time. Sets the time of half that size. */
 static bool grows(struct cut_plan *plan, const struct tick *ticks, size_t count)
 {
@@ -112,7 +130,9 @@ static bool grows(struct cut_plan *plan, const struct tick *ticks, size_t count)
 	if (final <= runout || !ticks[count - 1].state.chattering ||
 	    final > FINAL_GROWTH * mean_size(ticks + count - 2 * span, span))
 		return false;
-	final = beyond(final, runout);
+	final = final_size(plan, ticks, count);
+	if (final < CHATTER_CHANGE * plan->mill.cut.feed_per_tooth)
+		return false;
 	for (size_t i = 0; i < count && ticks[i].time_s < half_s + HOLDING_SECONDS; i++) {
 		double size = beyond(ticks[i].state.tooth_change, runout);
 
@@ -123,10 +143,10 @@ static bool grows(struct cut_plan *plan, const struct tick *ticks, size_t count)
 	}
 	/* The size is that of the last revolution, and so is half of one late. */
 	truth->half_size_s = fmax(half_s - MINUTE / truth->rpm / 2, truth->unstable_from_s);
-	if (truth->kind == KIND_FROM_START)
+	if (plan->deep_at_once && plan->entry.from_s < 0)
 		return truth->half_size_s == 0;
 	return truth->half_size_s > truth->unstable_from_s &&
-	       half_s < truth->seconds - AUDIBLE_SECONDS;
+	       half_s < truth->steady_to_s - AUDIBLE_SECONDS;
 }
 
 /* Of x and y together, at bin `k` of the transform of x + iy. */
@@ -164,18 +184,32 @@ static double strongest_hz(const struct mill_sample *samples, size_t count, doub
 	return ((double)best + clamp((below - above) / (2 * (below + above)), -1, 1)) * bin_hz;
 }
 
-/* Sets the frequency, and returns whether it suits the kind. */
-static bool find_frequency(struct cut_truth *truth, const struct cut_run *run)
+/* The chatter's frequency over the `seconds` before `end_s`, and the spindle's speed meanwhile. */
+static double frequency_before(const struct cut_plan *plan, const struct cut_run *run, double end_s,
+			       double seconds, double *spindle_hz)
 {
-	size_t count = (size_t)(SPECTRUM_SECONDS * truth->sample_rate) / 64 * 64;
-	const struct mill_sample *last = run->samples + run->frames - count;
-	double spindle_hz =
-		(last[count - 1].turns - last[0].turns) * truth->sample_rate / (double)(count - 1);
-	double tooth_hz = spindle_hz * truth->teeth;
+	double rate = plan->truth.sample_rate;
+	size_t count = (size_t)(seconds * rate) / 256 * 256;
+	double end = clamp((double)run->lead + end_s * rate, (double)count, (double)run->frames);
+	const struct mill_sample *last = run->samples + (size_t)end - count;
 
-	truth->chatter_hz = strongest_hz(last, count, truth->sample_rate, tooth_hz);
-	truth->period_two =
-		fabs(remainder(truth->chatter_hz - tooth_hz / 2, tooth_hz)) < SYNCHRONOUS_HZ;
+	*spindle_hz = (last[count - 1].turns - last[0].turns) * rate / (double)(count - 1);
+	return strongest_hz(last, count, rate,
+			    *spindle_hz * (plan->mill.pitch[0] > 0 ? 1 : plan->truth.teeth));
+}
+
+/* Sets the frequency, and returns whether it suits the kind. */
+static bool find_frequency(struct cut_plan *plan, const struct cut_run *run)
+{
+	struct cut_truth *truth = &plan->truth;
+	double spindle_hz, tooth_hz;
+
+	truth->chatter_hz =
+		frequency_before(plan, run, truth->steady_to_s, SPECTRUM_SECONDS, &spindle_hz);
+	tooth_hz = spindle_hz * truth->teeth;
+	if (truth->chatter_hz < LOWEST_HZ || (plan->top_hz > 0 && truth->chatter_hz > plan->top_hz))
+		return false; /* No sensor hears it. */
+	truth->period_two = fabs(remainder(truth->chatter_hz - tooth_hz / 2, tooth_hz)) < LOCKED_HZ;
 	if (truth->kind == KIND_PERIOD_TWO)
 		return truth->period_two;
 	if (!truth->period_two && fabs(remainder(truth->chatter_hz, spindle_hz)) < SYNCHRONOUS_HZ)
@@ -185,12 +219,42 @@ static bool find_frequency(struct cut_truth *truth, const struct cut_run *run)
 		fabs(remainder(truth->chatter_hz, spindle_hz)) < beside_hz(truth->rpm));
 }
 
+static void note_moments(const struct cut_plan *plan, struct cut_run *run, const struct tick *ticks,
+			 size_t count, size_t steady_count)
+{
+	const struct cut_truth *truth = &plan->truth;
+	double final = truth->chatter ? final_size(plan, ticks, steady_count) : INFINITY;
+	double runout = truth->chatter ? runout_size(plan, ticks) : 0, hz = 0, spindle_hz;
+	size_t tick = 0;
+
+	run->moment_count = (size_t)(truth->seconds / MOMENT_SECONDS);
+	run->moments = must_have(calloc(run->moment_count, sizeof(*run->moments)), NULL);
+	for (size_t i = 0; i < run->moment_count; i++) {
+		double time_s = (double)i * MOMENT_SECONDS,
+		       span_s = MOMENTS_A_SPECTRUM * MOMENT_SECONDS;
+
+		while (tick + 1 < count && ticks[tick].time_s < time_s)
+			tick++;
+		if (i % MOMENTS_A_SPECTRUM == 0 && time_s + span_s > truth->unstable_from_s)
+			hz = frequency_before(plan, run, time_s + 1.25 * span_s, 1.5 * span_s,
+					      &spindle_hz);
+		run->moments[i] = (struct cut_moment){
+			.depth_share = (float)(cut_plan_depth(plan, time_s) / plan->depth),
+			.size_share =
+				(float)(beyond(ticks[tick].state.tooth_change, runout) / final),
+			.chatter_hz = (float)hz,
+			.spindle_hz = (float)(ticks[tick].state.rpm / MINUTE),
+		};
+	}
+}
+
 bool cut_run(struct cut_plan *plan, struct cut_run *run)
 {
 	struct cut_truth *truth = &plan->truth;
 	size_t frames = (size_t)(TICK_SECONDS * truth->sample_rate);
 	size_t count = (size_t)((plan->lead_s + truth->seconds) * truth->sample_rate) / frames + 1;
 	struct tick *ticks = must_have(calloc(count, sizeof(*ticks)), NULL);
+	size_t steady_count = count;
 	bool right;
 
 	run->frames = count * frames;
@@ -198,8 +262,13 @@ bool cut_run(struct cut_plan *plan, struct cut_run *run)
 	run->samples = must_have(malloc(run->frames * sizeof(*run->samples)), NULL);
 	simulate(plan, run, ticks, count, frames);
 	truth->half_size_s = INFINITY;
-	right = steady_while_stable(plan, ticks, count) &&
-		(!truth->chatter || (grows(plan, ticks, count) && find_frequency(truth, run)));
+	while (ticks[steady_count - 1].time_s > truth->steady_to_s)
+		steady_count--;
+	right = calm_while_stable(plan, ticks, steady_count) &&
+		(!truth->chatter ||
+		 (grows(plan, ticks, steady_count) && find_frequency(plan, run)));
+	if (right)
+		note_moments(plan, run, ticks, count, steady_count);
 	free(ticks);
 	if (!right)
 		free(run->samples);

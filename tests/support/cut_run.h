@@ -7,11 +7,13 @@
 struct cut_run {
 	struct mill_sample *samples; /* the lead, then the recording */
 	size_t lead, frames;         /* `frames` counts both */
+	size_t moment_count;
+	struct cut_moment *moments;
 };
 
 /*
  * If the vibration bears the label out, completes the plan's truth and returns true, and the
- * caller frees the samples.
+ * caller frees the samples and the moments.
  */
 bool cut_run(struct cut_plan *plan, struct cut_run *run);
 

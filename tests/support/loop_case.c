@@ -69,7 +69,7 @@ static void draw_model(struct loop_case *cut, struct rng *rng, bool wrong)
 	double error = wrong ? rng_uniform(rng, 0.09, 0.24) : rng_uniform(rng, 0, 0.03);
 	double factor = wrong ? 2 : 1.2;
 
-	if (chance(rng, 0.5))
+	if (rng_chance(rng, 0.5))
 		error = -error;
 	cut->model = true_dynamics(cut);
 	for (int axis = 0; axis < AXES; axis++) {
@@ -92,7 +92,7 @@ struct loop_case loop_case_draw(uint64_t seed, const struct speed_limits *limits
 	rng.state = rng_next(&rng);
 	while (!draw_cut(&cut, &rng, limits, curable))
 		;
-	cut.depth_known = chance(&rng, 0.5);
+	cut.depth_known = rng_chance(&rng, 0.5);
 	cut.mill.rpm = real_rpm(&cut, 100);
 	cut.mill.max_depth = cut.depth;
 	cut.mill.sample_rate = 48000;
