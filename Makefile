@@ -101,6 +101,7 @@ $(call objects,daemon/chatterctl/main.c): $(COMMAND_SOURCES)
 $(BUILD)/libchatterd.a: $(call objects,$(LIBRARY_SOURCES))
 $(BUILD)/libsupport.a: $(call objects,$(call sources,tests/support))
 $(BUILD)/%.a:
+	@mkdir -p $(@D)
 	$(Q)rm -f $@ && $(AR) rcs $@ $^
 
 $(PROGRAMS): $(BUILD)/%: $(BUILD)/obj/daemon/%/main.o $(BUILD)/libchatterd.a
@@ -145,6 +146,7 @@ run-study: $(STUDIES)
 	@status=0; for each in $(STUDIES); do $$each || status=1; done; exit $$status
 
 include tests/fuzz/fuzz.mk
+include tests/fit/fit.mk
 
 # Linting. `make tidy/FILE` checks one file.
 
@@ -155,7 +157,7 @@ run-lint: $(addprefix tidy/,$(PRODUCT_SOURCES) $(TEST_SOURCES)) $(BUILD)/libchat
 	git ls-files -z '*.c' '*.h' | xargs -0 clang-format --dry-run -Werror
 	git grep -lzE '^#!.*\b(ba)?sh$$' | xargs -0 shellcheck
 	$(PYTHON) -m flake8 tests packaging
-	$(PYTHON) -m mypy --strict --cache-dir=/dev/null packaging/linuxcnc tests/lint
+	$(PYTHON) -m mypy --strict --cache-dir=/dev/null packaging/linuxcnc tests/lint tests/fit
 
 # The order of includes, the pure folders and the names of structs; see tests/lint/layout.py.
 run-structure: $(call objects,$(PRODUCT_SOURCES))

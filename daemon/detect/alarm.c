@@ -1,146 +1,173 @@
 #include "daemon/detect/alarm.h"
 
-#include "daemon/detect/evidence/sidebands.h"
+#define CONFIRMING_SCORE (-4.0) /* A standing flag is confirmed by this score. */
+#define LULL_SECONDS 0.4 /* So is one that fell this recently, at the same speed and frequency. */
 
-/* A peak has faded at this share of its maximum power: a fifth of the amplitude. */
-#define FADED 0.04
-/* A brief window must hold this share of the power in a longer one, which lags. */
-#define STILL_THERE 0.4
-#define PEAK_SECONDS 2.0     /* The maximum decays with this time constant. */
-#define FREQUENCY_REACH 0.06 /* The frequency may move by this share between windows. */
+#define FADED 0.04       /* The line is gone at this share of its power: a fifth in amplitude. */
+#define STILL_THERE 0.25 /* A brief window must hold this share of a longer one's line. */
+#define HOLD_SECONDS 2.0 /* The held power sinks by a factor of e in this time. */
+#define FREQUENCY_REACH 0.06 /* The line moves by at most this share between windows. */
 #define LOCK_REACH 0.015     /* It moves by at most this share to lock onto a harmonic. */
-#define MISSED_WINDOWS 3     /* A knock, or two beating peaks, can hide it for this many windows. */
-/* A peak needs this share of the followed one's power to replace it. */
-#define TAKEOVER_SHARE 0.8
-#define MASKING_RATIO 2.5 /* A harmonic with this many times the power is another peak. */
-#define MASKING_BINS 3.5  /* A louder peak masks a weaker one within this many bins. */
-/* A longer window whose speed differs by this share is out of date. */
-#define WINDOW_SPEED_TOLERANCE 0.003
-#define STEADY_RAMP 0.02 /* A speed is steady if it changes by less than this share a second. */
-#define MOVED 0.01       /* A change of speed below this share is only droop. */
-#define UNCONFIRMED_SECONDS 1.5 /* The flag drops after this long without a new detection. */
-#define UNCONFIRMED_WINDOWS 8.0 /* At low speed it waits this many window lengths instead. */
+#define RENAMING 0.8    /* A line with less than this share of its motion is only a sideband. */
+#define HIDING 2.5      /* A peak with this many times its power is another line. */
+#define HIDING_BINS 3.0 /* Within this reach, such a peak leaves it no peak of its own. */
+
+#define FRESH_SPEED 0.01 /* A longer window is out of date once the speed has changed by this. */
+#define STEADY_RAMP 0.02 /* A speed that changes by less than this share a second is steady. */
+#define MOVED_SPEED 0.01 /* A smaller change of speed is only droop. */
+
+/* The flag falls after both of these have passed without a confirmation. */
+#define UNCONFIRMED_SECONDS 1.0
+#define UNCONFIRMED_REVOLUTIONS 60.0
+
+/* A knock, or two lines that beat, may hide the line for this many windows. */
+static const int missed_windows_max[SPANS] = {
+	[SPAN_BRIEF] = 3, [SPAN_MEDIUM] = 2, [SPAN_LONG] = 0
+};
 
 static bool has_moved(const struct alarm *alarm, const struct window *window)
 {
-	return window->spindle_hz > 0 && fabs(window->spindle_hz / alarm->spindle_hz - 1) > MOVED;
+	return window->spindle_hz > 0 &&
+	       fabs(window->spindle_hz / alarm->spindle_hz - 1) > MOVED_SPEED;
 }
 
-/* A good new speed puts a tooth harmonic where the chatter was. That peak is forced vibration. */
-static bool is_forced(const struct alarm *alarm, const struct window *window, size_t index,
-		      int teeth)
+static bool is_near(const struct alarm *alarm, double hz, double share, double bin_hz)
+{
+	return fabs(hz - alarm->line.hz) < greater(share * alarm->line.hz, bin_hz);
+}
+
+/* A good new speed puts a tooth harmonic right where the chatter was, and that is the cure. */
+static bool is_forced(const struct alarm *alarm, const struct window *window,
+		      const struct spectral_peak *harmonic, int teeth)
+{
+	int order = window_order(window, harmonic->hz);
+
+	return has_moved(alarm, window) && (!teeth || order % teeth == 0) &&
+	       fabs(harmonic->hz - order * window->spindle_hz) < window->peaks.bin_hz / 4 &&
+	       (harmonic->power < alarm->held_power / 2 || fabs(window->ramp) < STEADY_RAMP);
+}
+
+static bool may_be_line(const struct alarm *alarm, const struct window *window, size_t index,
+			int teeth)
 {
 	const struct spectral_peak *peak = &window->peaks.at[index];
 
-	if (window->origin[index] != ORIGIN_SPINDLE || !has_moved(alarm, window))
-		return false;
-
-	int order = window_order(window, peak->hz);
-
-	return (!teeth || order % teeth == 0) &&
-	       fabs(peak->hz - order * window->spindle_hz) < window->peaks.bin_hz / 4 &&
-	       (peak->power < alarm->peak_power / 2 || fabs(window->ramp) < STEADY_RAMP);
+	if (window->origin[index] != ORIGIN_SPINDLE)
+		return window->origin[index] == ORIGIN_UNKNOWN &&
+		       is_near(alarm, peak->hz, FREQUENCY_REACH, window->peaks.bin_hz);
+	return is_near(alarm, peak->hz, LOCK_REACH, window->peaks.bin_hz) &&
+	       !is_forced(alarm, window, peak, teeth);
 }
 
-static const struct spectral_peak *find_line(const struct alarm *alarm, const struct window *window,
-					     int teeth)
+/* Returns whether the line's neighbourhood is still loud, and no harmonic makes it so. */
+static bool is_blurred(const struct alarm *alarm, const struct window *window)
 {
-	double reach = fmax(FREQUENCY_REACH * alarm->hz, window->peaks.bin_hz);
+	double reach_hz = FREQUENCY_REACH * alarm->line.hz;
+	float power = spectrum_highest(&window->spectrum, alarm->line.hz, reach_hz);
 
-	for (size_t i = 0; i < window->peaks.count; i++) {
-		const struct spectral_peak *peak = &window->peaks.at[i];
-
-		if (peak->power < FADED * alarm->peak_power)
-			break;
-		if (fabs(peak->hz - alarm->hz) < reach && window->origin[i] != ORIGIN_BACKGROUND &&
-		    !is_forced(alarm, window, i, teeth))
-			return peak;
-	}
-	return NULL;
+	for (size_t i = 0; i < window->peaks.count && window->peaks.at[i].power > power / HIDING;
+	     i++)
+		if (window->origin[i] != ORIGIN_UNKNOWN &&
+		    fabs(window->peaks.at[i].hz - alarm->line.hz) <
+			    reach_hz + 2 * window->peaks.bin_hz)
+			return false;
+	return power > FADED * alarm->held_power;
 }
 
 static void take_line(struct alarm *alarm, const struct spectral_peak *line, double time_s)
 {
-	alarm->peak_power *= exp((alarm->seen_s - time_s) / PEAK_SECONDS);
-	alarm->peak_power = fmax(alarm->peak_power, line->power);
-	alarm->hz = line->hz;
-	alarm->power = line->power;
-	alarm->seen_s = time_s;
+	alarm->held_power *= exp((alarm->heard_s - time_s) / HOLD_SECONDS);
+	alarm->held_power = greater(alarm->held_power, line->power);
+	alarm->line = *line;
+	alarm->heard_s = time_s;
 	alarm->missed_windows = 0;
 }
 
-/* Returns the peak in the brief window, or NULL. Sets `masked` if a louder one may hide it. */
-static const struct spectral_peak *find_in_brief(const struct spectral_peak *line,
-						 const struct window *brief, bool *masked)
+static bool follow_line(struct alarm *alarm, const struct window *window, int teeth)
 {
-	const struct spectral_peaks *peaks = &brief->peaks;
-
-	*masked = false;
-	for (size_t i = 0; i < peaks->count && peaks->at[i].power > STILL_THERE * line->power;
+	for (size_t i = 0;
+	     i < window->peaks.count && window->peaks.at[i].power > FADED * alarm->held_power;
 	     i++) {
-		const struct spectral_peak *peak = &peaks->at[i];
-		double bins = fabs(peak->hz - line->hz) / peaks->bin_hz;
-
-		if (bins < 1 && (peak->power < MASKING_RATIO * line->power ||
-				 brief->origin[i] != ORIGIN_SPINDLE))
-			return peak;
-		*masked |= bins < MASKING_BINS && peak->power > line->power;
+		if (may_be_line(alarm, window, i, teeth)) {
+			take_line(alarm, &window->peaks.at[i], window->time_s);
+			return true;
+		}
 	}
-	return NULL;
-}
-
-void alarm_confirm(struct alarm *alarm, const struct spectral_peak *line,
-		   const struct window *window, const struct window *brief)
-{
-	bool masked;
-	const struct spectral_peak *fresh = find_in_brief(line, brief, &masked);
-
-	if (!fresh && !(masked && window->span == SPAN_MEDIUM &&
-			fabs(brief->spindle_hz / window->spindle_hz - 1) < WINDOW_SPEED_TOLERANCE))
-		return;
-	if (!alarm->raised)
-		*alarm = (struct alarm){ .raised = true, .seen_s = window->time_s };
-	alarm->confirmed_s = window->time_s;
-	/* A weaker sideband confirms the chatter, but does not change its frequency. */
-	if (alarm->power > 0 && !alarm->missed_windows &&
-	    motion_power((fresh ? fresh : line)->power, line->hz) <
-		    TAKEOVER_SHARE * motion_power(alarm->power, alarm->hz))
-		return;
-	if (fabs(line->hz - alarm->hz) > FREQUENCY_REACH * line->hz)
-		alarm->peak_power = 0;
-	take_line(alarm, fresh ? fresh : line, window->time_s);
-	alarm->span = fresh ? SPAN_BRIEF : SPAN_MEDIUM;
-	alarm->spindle_hz = window->spindle_hz;
-	alarm->confirmed_hz = line->hz;
-}
-
-/*
- * Chatter that has locked onto a spindle harmonic cannot be detected anew. While the speed stays
- * the same, nothing has cured it.
- */
-static bool is_locked(const struct alarm *alarm, const struct window *window,
-		      const struct spectral_peak *line, int teeth)
-{
-	if (window->origin[line - window->peaks.at] != ORIGIN_SPINDLE || has_moved(alarm, window))
-		return false;
-	return (teeth && window_order(window, line->hz) % teeth) ||
-	       (!window->teeth && fabs(line->hz / alarm->confirmed_hz - 1) < LOCK_REACH);
+	return is_blurred(alarm, window) ||
+	       ++alarm->missed_windows <= missed_windows_max[window->span];
 }
 
 void alarm_follow(struct alarm *alarm, const struct window *window, int teeth)
 {
-	const struct spectral_peak *line;
-
-	if (!alarm->raised || window->span != alarm->span)
-		return;
-	line = find_line(alarm, window, teeth);
-	if (!line) {
-		alarm->raised = ++alarm->missed_windows <= MISSED_WINDOWS;
-		return;
+	if (window->span == SPAN_BRIEF) {
+		spectrum_store(&alarm->brief, &window->spectrum);
+		alarm->brief_spindle_hz = window->spindle_hz;
 	}
+	if (!alarm->raised)
+		return;
+	if (window->span == alarm->span)
+		alarm->raised = follow_line(alarm, window, teeth);
+	if (window->time_s - alarm->confirmed_s >
+	    greater(UNCONFIRMED_SECONDS, UNCONFIRMED_REVOLUTIONS / alarm->spindle_hz))
+		alarm->raised = false;
+}
+
+/* Returns the highest bin of the latest brief window, within `bins` of the line. */
+static double brief_power(const struct alarm *alarm, const struct spectral_peak *line, double bins)
+{
+	struct power_spectrum brief = spectrum_of(&alarm->brief);
+
+	return brief.bins ? spectrum_highest(&brief, line->hz, bins * brief.bin_hz + line->error_hz)
+			  : 0;
+}
+
+/* A longer window lags, so what it found may be over by now. */
+static bool is_fresh(const struct alarm *alarm, const struct window *window,
+		     const struct finding *finding)
+{
+	const struct spectral_peak *peak = &finding->candidate.peak;
+	double power =
+		lesser(peak->power, spectrum_highest(&window->spectrum, peak->hz, peak->error_hz));
+
+	if (window->span == SPAN_BRIEF)
+		return true;
+	return brief_power(alarm, peak, 1) > STILL_THERE * power &&
+	       (alarm->brief_spindle_hz == 0 || window->span == SPAN_MEDIUM ||
+		fabs(alarm->brief_spindle_hz / window->spindle_hz - 1) < FRESH_SPEED);
+}
+
+static bool is_in_lull(const struct alarm *alarm, const struct window *window, double hz)
+{
+	return alarm->spindle_hz > 0 && window->time_s - alarm->heard_s < LULL_SECONDS &&
+	       window->time_s - alarm->confirmed_s < UNCONFIRMED_SECONDS &&
+	       !has_moved(alarm, window) &&
+	       is_near(alarm, hz, FREQUENCY_REACH, window->peaks.bin_hz);
+}
+
+void alarm_offer(struct alarm *alarm, const struct window *window, const struct finding *finding,
+		 double score)
+{
+	const struct spectral_peak *line = &finding->source;
+	bool same = is_near(alarm, line->hz, FREQUENCY_REACH, window->peaks.bin_hz), hidden;
+	bool standing = alarm->raised || is_in_lull(alarm, window, line->hz);
+
+	if (score < (standing ? CONFIRMING_SCORE : 0) || !is_fresh(alarm, window, finding))
+		return;
+	alarm->confirmed_s = window->time_s;
+	alarm->spindle_hz = window->spindle_hz;
+	/* A weaker line confirms the chatter, but does not rename it. */
+	if (alarm->raised && !alarm->missed_windows &&
+	    ((!same && score < 0) || window->span > alarm->span ||
+	     motion_power(line) < RENAMING * motion_power(&alarm->line)))
+		return;
+
+	hidden = finding->candidate.kind == CANDIDATE_HUMP ||
+		 brief_power(alarm, line, HIDING_BINS) > HIDING * line->power;
+	if (!standing || !same)
+		alarm->held_power = 0;
 	take_line(alarm, line, window->time_s);
-	if (is_locked(alarm, window, line, teeth))
-		alarm->confirmed_s = window->time_s;
-	alarm->raised = window->time_s - alarm->confirmed_s <
-			fmax(UNCONFIRMED_SECONDS, UNCONFIRMED_WINDOWS / window->peaks.bin_hz);
+	if (finding->candidate.kind == CANDIDATE_HUMP)
+		alarm->held_power = spectrum_highest(&window->spectrum, line->hz, line->error_hz);
+	alarm->span = hidden ? window->span : SPAN_BRIEF;
+	alarm->raised = true;
 }

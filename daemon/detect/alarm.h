@@ -1,33 +1,34 @@
 /*
- * The chatter flag, with hysteresis. A detection raises it, and it then stays up while the peak is
- * present in each brief window. So it holds through a ramp and across a spindle harmonic, and drops
- * as soon as the peak fades.
+ * The flag itself. A finding over the threshold raises it, and one well under the threshold still
+ * confirms it. In between it follows the chatter's line through each brief window, so it holds
+ * through a ramp and across a harmonic, and drops as soon as the line fades.
  */
 #ifndef DAEMON_DETECT_ALARM_H
 #define DAEMON_DETECT_ALARM_H
 
-#include "daemon/detect/signal/window.h"
+#include "daemon/detect/evidence/evidence.h"
 
-/* All zeros is the initial state, with the flag down. */
+/* All zeros is the initial state. */
 struct alarm {
 	bool raised;
-	double hz, power; /* These describe the chatter's peak where it was last seen. */
+	struct spectral_peak line; /* This is the chatter as it was last heard. */
 
-	enum span span;    /* The peak is followed in brief windows, unless it is masked there. */
-	double peak_power; /* This is a slowly decaying maximum of the power. */
-	double spindle_hz, confirmed_hz; /* These date from the latest detection. */
-	double confirmed_s, seen_s;
+	enum span span;    /* The line is followed in the briefest windows that resolve it. */
+	double held_power; /* This is the line's greatest power, which sinks slowly. */
+	double spindle_hz; /* The spindle had this speed at the latest confirmation. */
+	double confirmed_s, heard_s;
 	int missed_windows;
+
+	/* These describe the latest brief window. */
+	struct stored_spectrum brief;
+	double brief_spindle_hz;
 };
 
-/*
- * Reports that `line` was classified as chatter in `window`, which may be longer than the latest
- * `brief` one.
- */
-void alarm_confirm(struct alarm *alarm, const struct spectral_peak *line,
-		   const struct window *window, const struct window *brief);
-
-/* Call this for each window, before alarm_confirm(). `teeth` is 0 if unknown. */
+/* Call this for each window, before any of its findings is offered. `teeth` may be 0. */
 void alarm_follow(struct alarm *alarm, const struct window *window, int teeth);
+
+/* Offers a finding of that window with its score from classify_chatter(). */
+void alarm_offer(struct alarm *alarm, const struct window *window, const struct finding *finding,
+		 double score);
 
 #endif

@@ -1,50 +1,29 @@
 #include "daemon/detect/classifier.h"
 
-#include "daemon/detect/evidence/features.h"
+#include <assert.h>
+
 #include "daemon/detect/weights.h"
 #include "rcsa/base/units.h"
 
-static double score_of(const struct features *features, enum span span)
+#define LOG_ODDS_PER_DOUBLING 1.0 /* Doubling the sensitivity lowers the threshold by this. */
+
+static_assert(ARRAY_SIZE(chatter_first) == FEATURES + 1 &&
+		      ARRAY_SIZE(cutting_first) == WINDOW_FEATURES + 1,
+	      "the features have changed since the weights were fitted; run make fit");
+
+double classify_chatter(const float feature[FEATURES], double sensitivity)
 {
-	double score = 0;
+	const struct network network = { FEATURES, chatter_first, chatter_second, chatter_output };
+	double threshold = feature[FEATURE_TACH] > 0 ? THRESHOLD_WITH_TACH : THRESHOLD_WITHOUT_TACH;
 
-	for (size_t i = 0; i < FEATURES; i++) {
-		const struct feature_weight *weight = &feature_weights[i];
-
-		score += (span == SPAN_BRIEF ? weight->brief : weight->longer) *
-			 clamp(features->value[i], weight->low, weight->high);
-	}
-	return score;
+	return network_evaluate(&network, feature) - threshold +
+	       LOG_ODDS_PER_DOUBLING * octaves(sensitivity);
 }
 
-static bool is_chatter(const struct peak_track *track, enum span span, double bias)
+double classify_cutting(const float feature[WINDOW_FEATURES])
 {
-	for (size_t i = 0; i < ARRAY_SIZE(score_thresholds); i++) {
-		const struct score_threshold *threshold = &score_thresholds[i];
-		struct features features;
+	const struct network network = { WINDOW_FEATURES, cutting_first, cutting_second,
+					 cutting_output };
 
-		if (threshold->span == span && threshold->windows <= track->count &&
-		    features_of(track, span, threshold->windows, &features) &&
-		    score_of(&features, span) + bias >= threshold->score)
-			return true;
-	}
-	return false;
-}
-
-const struct spectral_peak *classify_tracks(const struct track_set *tracks,
-					    const struct window *window, double sensitivity)
-{
-	double bias = SCORE_PER_DOUBLING * log2(sensitivity) -
-		      (window->clipped ? CLIPPED_PENALTY : 0) -
-		      (window->exact ? 0 : NO_TACH_PENALTY);
-
-	if (!window->settled)
-		return NULL;
-	for (size_t i = 0; i < PEAK_TRACKS; i++) {
-		const struct peak_track *track = &tracks->track[i];
-
-		if (is_chatter(track, window->span, bias))
-			return &window->peaks.at[track->observation[0].sidebands.source];
-	}
-	return NULL;
+	return network_evaluate(&network, feature);
 }

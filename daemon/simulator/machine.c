@@ -2,19 +2,17 @@
 #include "daemon/simulator/machine.h"
 
 #include "daemon/simulator/machine_parts.h"
+#include "rcsa/base/lanes.h"
 #include "rcsa/base/memory.h"
 #include "rcsa/time_domain/check.h"
 
 #define STRETCH_SECONDS 0.002
 #define STRETCH_FRAMES_MAX 384 /* This is STRETCH_SECONDS at MILL_RATE_MAX. */
-#define LANES 4                /* So many phasors are turned at once. */
 #define TOP_SHARE 0.45         /* No tone is made above this share of the sample rate. */
 #define LOAD_SECONDS 0.04      /* The drive and the bearings feel the mean force over this time. */
 #define LOAD_MAX 2.0
 #define TURNING_HZ 0.5      /* The drive is on above this speed. */
 #define CORNER_SECONDS 0.05 /* An axis takes about this long to change its feed. */
-
-typedef float lanes __attribute__((vector_size(LANES * sizeof(float))));
 
 struct voice {
 	struct part part;
@@ -46,7 +44,7 @@ struct machine *machine_create(const struct machine_config *config, struct error
 
 	if (mill_check_range("a sample rate in Hz", config->sample_rate, MILL_RATE_MIN,
 			     MILL_RATE_MAX, err) ||
-	    mill_check_range("a usual speed in rpm", config->rpm, 1, MILL_RPM_MAX, err) ||
+	    mill_check_range("a usual speed in rpm", config->rpm, 1, SPINDLE_RPM_MAX, err) ||
 	    mill_check_range("a full load in N", config->full_force, 1e-9, 1e9, err))
 		return NULL;
 	machine = allocate(1, sizeof(*machine), err);

@@ -17,7 +17,7 @@ ORDER: list[str | tuple[str, ...]] = [
     ("daemon/chatterctl", "daemon/chatterctl/doctor", "daemon/chatterctl/history",
      "daemon/chatterctl/mill", "daemon/chatterctl/report"),
     "tests/support", "tests/unit", "tests/scenario", "tests/accuracy", "tests/system/rig/guest",
-    "tests/bench", "tests/fuzz",
+    "tests/bench", "tests/fuzz", "tests/fit",
 ]
 
 # The folders under this one mirror those of the product, and share its entry.

@@ -11,7 +11,7 @@
 /* A stable cut is steady once both have passed since its depth or speed last changed. */
 #define SETTLING_SECONDS 0.3
 #define SETTLING_TEETH 25
-#define CALM_CHANGE 0.07    /* from turn to turn, in feeds per tooth */
+#define STEADY_CHANGE 0.07  /* from turn to turn, in feeds per tooth */
 #define CHATTER_CHANGE 0.15 /* Chatter changes by more than this, in the same measure. */
 
 #define FINAL_SECONDS 0.25  /* over which the final size is taken */
@@ -23,8 +23,8 @@
 #define SPECTRUM_SECONDS 0.7
 #define MOMENTS_A_SPECTRUM 20 /* So many moments share one reading of the frequency. */
 #define LOWEST_HZ 100
-#define HARMONIC_BINS 4 /* left out on either side of a tooth harmonic */
-#define LOCKED_HZ 1.0   /* a line this near a multiple of half the tooth frequency is on it */
+#define HARMONIC_BINS 4    /* left out on either side of a tooth harmonic */
+#define SYNCHRONOUS_HZ 1.0 /* a line this near a multiple of half the tooth frequency is on it */
 
 struct tick {
 	double time_s;
@@ -209,7 +209,8 @@ static bool find_frequency(struct cut_plan *plan, const struct cut_run *run)
 	tooth_hz = spindle_hz * truth->teeth;
 	if (truth->chatter_hz < LOWEST_HZ || (plan->top_hz > 0 && truth->chatter_hz > plan->top_hz))
 		return false; /* No sensor hears it. */
-	truth->period_two = fabs(remainder(truth->chatter_hz - tooth_hz / 2, tooth_hz)) < LOCKED_HZ;
+	truth->period_two =
+		fabs(remainder(truth->chatter_hz - tooth_hz / 2, tooth_hz)) < SYNCHRONOUS_HZ;
 	if (truth->kind == KIND_PERIOD_TWO)
 		return truth->period_two;
 	if (!truth->period_two && fabs(remainder(truth->chatter_hz, spindle_hz)) < SYNCHRONOUS_HZ)
@@ -264,7 +265,7 @@ bool cut_run(struct cut_plan *plan, struct cut_run *run)
 	truth->half_size_s = INFINITY;
 	while (ticks[steady_count - 1].time_s > truth->steady_to_s)
 		steady_count--;
-	right = calm_while_stable(plan, ticks, steady_count) &&
+	right = steady_while_stable(plan, ticks, steady_count) &&
 		(!truth->chatter ||
 		 (grows(plan, ticks, steady_count) && find_frequency(plan, run)));
 	if (right)

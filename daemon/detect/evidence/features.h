@@ -1,35 +1,182 @@
-/* The feature vector of a peak track, from which the classifier tells chatter from other sound. */
+/*
+ * The numbers from which the fitted models judge a window and each candidate in it. None depends on
+ * the recording's level or on any verdict. A ratio of powers is in dB, evidence is the signed root
+ * of a log-likelihood ratio, and a fact is 1 or 0. After any change here, run `make fit`.
+ */
 #ifndef DAEMON_DETECT_EVIDENCE_FEATURES_H
 #define DAEMON_DETECT_EVIDENCE_FEATURES_H
 
-#include "daemon/detect/evidence/tracks.h"
+#include "daemon/detect/evidence/candidates.h"
+#include "daemon/detect/evidence/memory.h"
+#include "daemon/detect/evidence/sidebands.h"
+#include "daemon/detect/signal/variance.h"
 
-/* Features are in dB, unless their comment gives another unit. */
 enum feature {
-	FEATURE_SIDEBANDS, /* This is ln(1 + the mean log-likelihood ratio of the sidebands). */
-	FEATURE_LEAD,      /* That ratio exceeds a plain harmonic series' by this much. */
-	FEATURE_TEETH,     /* This is 1 if the known tooth count spaces the sidebands. */
-	FEATURE_FREQUENCY, /* The peak's frequency is this far above that of speech. */
-	FEATURE_SIZE,      /* Peak and sidebands are this far above all the harmonics. */
-	FEATURE_HEIGHT,    /* The peak is this far above the noise beside it. */
-	FEATURE_SHARE,     /* Peak and sidebands have this share of the asynchronous power. */
-	FEATURE_PURITY,    /* A bin is this much wider than the error in the frequency. */
-	FEATURE_RISE,      /* The peak has grown by this much since it appeared. */
-	FEATURE_HARMONIC_GROWTH, /* The spindle harmonics grew by this much meanwhile. */
-	FEATURE_GROWING,         /* The peak grew by this much within these windows. */
-	FEATURE_FADING, /* The peak has fallen by this much, as after an entry or a knock. */
-	FEATURES
+	/* These describe the window, and alone tell a cut from the idle spindle. */
+	FEATURE_BRIEF,
+	FEATURE_LONG,
+	FEATURE_TACH,
+	FEATURE_SETTLED,
+	FEATURE_CLIPPED,
+	FEATURE_SPEED,
+	FEATURE_RAMP,
+	FEATURE_SPEED_DOUBT,
+	FEATURE_SPEED_STEP, /* The speed differs this much from that of the latest medium window. */
+	FEATURE_TEETH_STATED,
+	FEATURE_TEETH_HEARD, /* The harmonics show a count, and it is the stated one if there is
+				one. */
+	FEATURE_HARMONIC_SHARE,
+	FEATURE_HARMONIC_SNR,
+	FEATURE_HARMONIC_DOUBT,
+	FEATURE_HARMONIC_COUNT,
+	FEATURE_TOOTH_SHARE,      /* The tooth harmonics have this share of all the harmonics. */
+	FEATURE_HALF_TOOTH_SHARE, /* Those at multiples of half the count leave this share. */
+	FEATURE_HUM_SHARE,        /* The lowest three orders, as of unbalance, have this share. */
+	FEATURE_STRONGEST_ORDER,
+	FEATURE_LINE_SHARE, /* The peaks off the harmonics have this share of the sound. */
+	FEATURE_LINE_COUNT,
+	FEATURE_BACKGROUND_SHARE,
+	FEATURE_TREBLE, /* The noise floor at 3 kHz is this far over that at 500 Hz. */
+	FEATURE_VARIANCE_SHARE,
+	FEATURE_VARIANCE_RATIO,
+	FEATURE_HARMONIC_STEP,  /* The harmonics have grown this much in two hops. */
+	FEATURE_HARMONIC_TREND, /* They have grown this much in two windows. */
+	FEATURE_POWER_STEP,
+	FEATURE_POWER_TREND,
+	FEATURE_MEMORY_SECONDS,
+	FEATURE_OVER_QUIETEST, /* The harmonics are this much louder than at their quietest. */
+	FEATURE_POWER_OVER_QUIETEST,
+	FEATURE_FLOOR_OVER_QUIETEST, /* A gain control lowers this when the cut starts. */
+	FEATURE_QUIETEST_SPEED_GAP,
+	FEATURE_QUIETEST_HAD_SPEED,
+	FEATURE_OVER_LATEST_QUIET, /* They are this much louder than when last they were far
+				      quieter. */
+	FEATURE_UNDER_LOUDEST, /* The harmonics of some earlier time have since lost this much. */
+	WINDOW_FEATURES,
+
+	/* These describe the candidate's own line. */
+	FEATURE_IS_BACKGROUND = WINDOW_FEATURES,
+	FEATURE_IS_HARMONIC,
+	FEATURE_IS_HUMP,
+	FEATURE_FREQUENCY,
+	FEATURE_LOBE,
+	FEATURE_OFF_HARMONIC_BINS,
+	FEATURE_OFF_HARMONIC_SIGMAS,
+	FEATURE_OFF_TOOTH_HARMONIC, /* This is a share of the tooth frequency, up to a half. */
+	FEATURE_SIZE,               /* This is its power over that of the other harmonics. */
+	FEATURE_SHARE,
+	FEATURE_SHARE_OF_VARIANCE,
+	FEATURE_OVER_OTHER_LINES,
+	FEATURE_OVER_NEAREST_HARMONIC,
+	FEATURE_SNR,
+	FEATURE_DOUBT, /* The peak's shape is this far from that of one pure tone. */
+	FEATURE_BAND_OVER_LINE,
+	FEATURE_BAND_CONTRAST,
+	FEATURE_FLOOR_AT_OVERTONE, /* A narrow-band sensor cannot hear the overtones. */
+
+	/* These describe its sidebands and overtones. */
+	FEATURE_EVIDENCE,
+	FEATURE_SIDEBANDS,
+	FEATURE_MIRRORS,
+	FEATURE_OVERTONES,
+	FEATURE_RUNOUT,
+	FEATURE_SERIES,
+	FEATURE_SPEED_ERROR,
+	FEATURE_FAMILY_POWER,
+	FEATURE_UNRELATED_POWER,
+	FEATURE_SPACED_BY_TEETH,
+	FEATURE_SPACING,
+	FEATURE_UPPER_SIDEBAND, /* An inverter's two sidebands are alike, and chatter's are not. */
+	FEATURE_LOWER_SIDEBAND,
+	FEATURE_WEAKER_SIDEBAND_SNR,
+	FEATURE_STRONGER_SIDEBAND_SNR,
+	FEATURE_SIDEBAND_CONTRAST,
+	FEATURE_MIRROR_SNR,
+	FEATURE_MODULATION, /* A harmonic that swells and fades has a like line on its other side.
+			     */
+	FEATURE_SECOND_OVERTONE,
+	FEATURE_SECOND_OVERTONE_SNR,
+	FEATURE_SECOND_OVERTONE_CONTRAST,
+	FEATURE_SECOND_STANDS_OUT, /* The overtone is this far over the harmonics beside it. */
+	FEATURE_THIRD_OVERTONE,
+	FEATURE_THIRD_STANDS_OUT,
+
+	/* These compare it with earlier spectra. */
+	FEATURE_RECENT_RISE,
+	FEATURE_RECENT_HARMONIC_RISE,
+	FEATURE_RECENT_BAND_RISE,
+	FEATURE_GREATEST_RISE,
+	FEATURE_GREATEST_FALL,
+	FEATURE_WITHOUT_TEETH,      /* It once stood this much higher beside the harmonics. */
+	FEATURE_NEAR_WITHOUT_TEETH, /* So did some line near it, as a slipping motor's would. */
+	FEATURE_BAND_WITHOUT_TEETH,
+	FEATURE_RISE_OVER_QUIETEST,
+	FEATURE_SNR_IN_QUIETEST,
+	FEATURE_ARRIVED, /* It was once far weaker. The next ones compare with the latest such time.
+			  */
+	FEATURE_ARRIVAL_SECONDS,
+	FEATURE_ARRIVAL_HARMONIC_RISE,
+	FEATURE_ARRIVAL_OLD_HARMONIC_RISE,
+	FEATURE_ARRIVAL_IN_CUT,
+	FEATURE_ARRIVAL_HARMONIC_SHARE,
+	FEATURE_ARRIVAL_FLOOR_RISE,
+	FEATURE_ARRIVAL_SIDEBAND_RISE,
+	FEATURE_ARRIVAL_HALF_TOOTH,
+	FEATURE_ARRIVAL_SPEED_GAP,
+
+	/* These follow it from window to window. */
+	FEATURE_AGE,
+	FEATURE_PRESENCE,
+	FEATURE_GROWTH_IN_ONE_HOP,
+	FEATURE_GROWTH_IN_THREE_HOPS,
+	FEATURE_GROWTH_IN_SEVEN_HOPS,
+	FEATURE_FADING,
+	FEATURE_LEVEL_SCATTER, /* Noise that rings a mode scatters more than a limit cycle does. */
+	FEATURE_FREQUENCY_SCATTER_BINS,
+	FEATURE_FREQUENCY_SCATTER,
+	FEATURE_ORDER_SCATTER,
+	FEATURE_FIRST_MEAN /* The running means that tracks.c lists follow from here. */
 };
 
-struct features {
-	double value[FEATURES]; /* The decibels of a zero ratio are -HUGE_VAL. */
+#define RUNNING_MEANS 19
+#define FEATURES (FEATURE_FIRST_MEAN + RUNNING_MEANS)
+
+#define TREND_WINDOWS 10
+
+/* The powers of the last few windows of one span. All zeros is the initial state. */
+struct trend {
+	size_t count;
+	double harmonic_power[TREND_WINDOWS], power[TREND_WINDOWS];
 };
 
-/*
- * Computes the features over the track's latest `windows` observations, which it must have.
- * Returns false, and leaves `features` alone, if those observations rule chatter out.
- */
-bool features_of(const struct peak_track *track, enum span span, size_t windows,
-		 struct features *features);
+/* Everything that is known of a window that has a speed. */
+struct scene {
+	const struct window *window;
+	struct order_spectrum orders;
+	struct recollection recollection;
+	const struct snapshot *latest; /* This is the latest medium window, or NULL at first. */
+	double memory_s;
+	struct variance variance;
+	double variance_ratio;
+	int teeth;       /* This count is stated, or else heard, or else 0. */
+	int heard_teeth; /* This count is heard, or is 0. */
+};
+
+/* Fills the first WINDOW_FEATURES, and adds the window to `trend`. */
+void window_features(const struct scene *scene, struct trend *trend, float feature[FEATURES]);
+
+/* Fills those of the line and its sidebands. */
+void line_features(const struct scene *scene, const struct candidate *candidate,
+		   const struct sideband_score *score, float feature[FEATURES]);
+
+/* Fills those that compare it with earlier spectra. */
+void memory_features(const struct scene *scene, const struct candidate *candidate,
+		     const struct sideband_score *score, float feature[FEATURES]);
+
+/* Returns the frequency at which a candidate's sidebands are looked for. */
+static inline double scene_tooth_hz(const struct scene *scene, const struct sideband_score *score)
+{
+	return (scene->teeth ? scene->teeth : score->spacing) * scene->window->spindle_hz;
+}
 
 #endif

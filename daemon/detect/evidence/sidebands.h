@@ -1,38 +1,38 @@
 /*
- * Scores whether a peak, the carrier, has the sidebands that only chatter on this spindle has.
- *
- * The teeth switch the vibration on and off, which puts sidebands at whole multiples of the tooth
- * frequency from it. Once it is large enough to lift the teeth out of the cut, its overtones get
- * such sidebands too. A pump or a beeper has neither, and a neighbouring machine has them at its
- * own spacing. The ringing of a stable cut has the first kind only.
+ * How well the other asynchronous peaks of a window fit as the sidebands of one carrier, by the
+ * model of signal/line_model.h, and how well other causes explain them. A pump has no sidebands, a
+ * neighbouring machine has them at its own spacing, and an inverter has no mirror images.
  */
 #ifndef DAEMON_DETECT_EVIDENCE_SIDEBANDS_H
 #define DAEMON_DETECT_EVIDENCE_SIDEBANDS_H
 
 #include "daemon/detect/signal/window.h"
 
-/* Evidence is a log-likelihood ratio against peaks at unrelated frequencies. */
+/* Each kind of evidence is a log-likelihood ratio against peaks at unrelated frequencies. */
 struct sideband_score {
-	double evidence;  /* This sums over the asynchronous peaks, for and against. */
-	double overtones; /* This part comes from the sidebands of overtones. */
-	double series;    /* This is the evidence for a plain harmonic series, such as a voice. */
-	double power;     /* This sums the carrier and its sidebands. */
-	int spacing;      /* The sidebands are this many spindle orders apart. */
-	size_t source;    /* The tool most likely vibrates at the peak with this index. */
-	bool forced; /* The peaks are spindle harmonics, modulated or at a slightly wrong speed. */
+	double evidence;  /* This counts every peak that was tried, for and against. */
+	double sidebands; /* This part comes from the carrier's own sidebands. */
+	double mirrors;   /* This part comes from those that fold back through 0 Hz. */
+	double overtones; /* This part comes from the sidebands of its overtones. */
+	double runout;    /* This part comes from peaks that are not spaced by the teeth. */
+
+	double series; /* The peaks are a plain harmonic series, as a voice's or a bearing's are. */
+	double speed_error; /* They are the spindle's harmonics, and the speed is a little off. */
+
+	double power;                       /* The carrier and its sidebands have this power. */
+	double unrelated_power;             /* The peaks that do not fit have this power. */
+	int spacing;                        /* The sidebands are this many spindle orders apart. */
+	const struct spectral_peak *source; /* The tool most likely vibrates at this one of them. */
 };
 
 /* A microphone favours the higher sidebands. This ranks peaks more as the tool's motion would. */
-static inline double motion_power(double power, double hz)
+static inline double motion_power(const struct spectral_peak *peak)
 {
-	return power / (hz * hz);
+	return peak->power / (peak->hz * peak->hz);
 }
 
-/*
- * `carrier_index` is a peak of unknown origin, in a window with a speed. `cutting` says that a cut
- * was already under way.
- */
-struct sideband_score sideband_score_of(const struct window *window, size_t carrier_index,
-					bool cutting);
+/* The window must have a speed. */
+struct sideband_score sideband_score_of(const struct window *window,
+					const struct spectral_peak *carrier);
 
 #endif

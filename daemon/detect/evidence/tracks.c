@@ -1,114 +1,138 @@
 #include "daemon/detect/evidence/tracks.h"
 
-#include <string.h>
+#include "rcsa/base/units.h"
 
-#define LOWEST_HZ 80.0   /* A microphone picks up little of a structure below this. */
-#define LEAST_SNR 50.0   /* A weaker peak's sidebands would be lost in the noise. */
-#define LEAST_SIZE 0.005 /* A peak needs this share of the harmonics' power. */
-#define SOME_EVIDENCE 3.0
-#define ARRIVAL 10.0 /* A peak whose power grows by this factor is new. */
-
-/* A peak continues a track if it moves by no more than the sum of these between windows. */
+/* A line is the same one if it moves by no more than the sum of these between two windows. */
 #define SAME_LINE_BINS 0.6
-#define SAME_LINE_SHARE 0.004
+#define SAME_LINE_SHARE 0.02
 
-static struct observation observe(const struct window *window, size_t index, double harmonic_power,
-				  const struct in_cut *in_cut)
+#define MISSED_WINDOWS_MAX 5
+#define QUICK_WINDOWS 4.0F /* A quick mean spans about one window's length. */
+#define SLOW_WINDOWS 14.0F
+#define AGE_MAX 24         /* An older track is taken as no surer. */
+#define HELD_DECAY_DB 0.3F /* The greatest level so far sinks by this much in each window. */
+
+static const struct running_mean {
+	enum feature feature;
+	float windows;
+} running_means[RUNNING_MEANS] = {
+	{ FEATURE_EVIDENCE, QUICK_WINDOWS },
+	{ FEATURE_EVIDENCE, SLOW_WINDOWS },
+	{ FEATURE_SIDEBANDS, SLOW_WINDOWS },
+	{ FEATURE_MIRRORS, SLOW_WINDOWS },
+	{ FEATURE_OVERTONES, SLOW_WINDOWS },
+	{ FEATURE_RUNOUT, SLOW_WINDOWS },
+	{ FEATURE_SERIES, SLOW_WINDOWS },
+	{ FEATURE_SPEED_ERROR, SLOW_WINDOWS },
+	{ FEATURE_UNRELATED_POWER, SLOW_WINDOWS },
+	{ FEATURE_SIZE, SLOW_WINDOWS },
+	{ FEATURE_SNR, SLOW_WINDOWS },
+	{ FEATURE_DOUBT, QUICK_WINDOWS },
+	{ FEATURE_IS_HARMONIC, SLOW_WINDOWS },
+	{ FEATURE_WEAKER_SIDEBAND_SNR, SLOW_WINDOWS },
+	{ FEATURE_STRONGER_SIDEBAND_SNR, SLOW_WINDOWS },
+	{ FEATURE_MIRROR_SNR, SLOW_WINDOWS },
+	{ FEATURE_MODULATION, SLOW_WINDOWS },
+	{ FEATURE_SECOND_OVERTONE_SNR, SLOW_WINDOWS },
+	{ FEATURE_WITHOUT_TEETH, SLOW_WINDOWS },
+};
+
+/* Returns the nearest live track within reach, or else empties the stalest and returns that. */
+static struct peak_track *find_track(struct track_set *tracks, double hz, double bin_hz)
 {
-	const struct spectral_peak *peak = &window->peaks.at[index];
-	struct sideband_score sidebands = sideband_score_of(window, index, in_cut->cutting);
+	struct peak_track *nearest = NULL, *stalest = tracks->track;
+	double reach_hz = SAME_LINE_BINS * bin_hz + SAME_LINE_SHARE * hz;
 
-	return (struct observation){
-		.peak = *peak,
-		.sidebands = sidebands,
-		.error_bins = peak->error_hz / window->peaks.bin_hz,
-		.size = sidebands.power / fmax(harmonic_power, peak->power / peak->snr),
-		.share = sidebands.power /
-			 fmax(window->peaks.power - harmonic_power, sidebands.power),
-		.idling = !in_cut->cutting && in_cut->idle.spindle_hz > 0,
-		.spaced_by_teeth = in_cut->teeth > 1 && sidebands.spacing == in_cut->teeth,
-	};
-}
+	for (struct peak_track *each = tracks->track; each < tracks->track + PEAK_TRACKS; each++) {
+		size_t missed = tracks->windows - each->seen;
 
-/* Gives `track` the history of whichever earlier track was at its frequency. */
-static void continue_track(struct peak_track *track, const struct track_set *earlier, double bin_hz)
-{
-	double hz = track->observation[0].peak.hz;
-
-	track->count = 1;
-	track->rise = track->harmonic_growth = 1;
-	for (size_t i = 0; i < PEAK_TRACKS; i++) {
-		const struct peak_track *known = &earlier->track[i];
-		size_t kept = known->count < OBSERVATIONS ? known->count : OBSERVATIONS - 1;
-
-		if (kept && fabs(known->observation[0].peak.hz - hz) <
-				    SAME_LINE_BINS * bin_hz + SAME_LINE_SHARE * hz) {
-			memcpy(track->observation + 1, known->observation,
-			       kept * sizeof(struct observation));
-			track->count += kept;
-			track->rise = known->rise;
-			track->harmonic_growth = known->harmonic_growth;
-			return;
+		if (each->seen < stalest->seen)
+			stalest = each;
+		if (each->count && missed > 0 && missed <= MISSED_WINDOWS_MAX &&
+		    fabs(each->hz - hz) < reach_hz) {
+			reach_hz = fabs(each->hz - hz);
+			nearest = each;
 		}
 	}
+	if (nearest)
+		return nearest;
+	*stalest = (struct peak_track){ .seen = tracks->windows - 1 };
+	return stalest;
 }
 
-/* Chatter starts when this cut gets heavier; a neighbouring machine's starts at any time. */
-static void note_arrival(struct peak_track *track, const struct past *before, double harmonic_power)
+/* A young track's mean is the plain mean of all that it has seen. */
+static float weight_of_latest(const struct peak_track *track, float windows)
 {
-	const struct spectral_peak *peak = &track->observation[0].peak;
-	double noise = peak->power / peak->snr, was = 0;
-
-	for (size_t i = 0; i < before->peaks.count && was == 0; i++)
-		if (fabs(before->peaks.at[i].hz - peak->hz) <
-		    before->peaks.bin_hz + SAME_LINE_SHARE * peak->hz)
-			was = before->peaks.at[i].power;
-	was = fmax(was, noise);
-	track->rise = fmax(track->rise, peak->power / was);
-	if (peak->power > ARRIVAL * was && before->orders.spindle_hz > 0)
-		track->harmonic_growth = fmax(track->harmonic_growth,
-					      harmonic_power / fmax(before->orders.total, noise));
+	return 1 / (float)lesser((double)track->count, windows);
 }
 
-void track_set_update(struct track_set *tracks, const struct window *window,
-		      const struct in_cut *in_cut)
+static void add_to_scatter(struct scatter *scatter, double value, float weight)
 {
-	const struct past *before = in_cut_before(in_cut);
-	const struct track_set earlier = *tracks;
-	double harmonic = window_power(window, ORIGIN_SPINDLE);
-	size_t count = 0;
+	float miss = (float)value - scatter->mean;
 
-	for (size_t i = 0; window->spindle_hz > 0 && i < window->peaks.count && count < PEAK_TRACKS;
-	     i++) {
-		const struct spectral_peak *peak = &window->peaks.at[i];
-		struct peak_track *track = &tracks->track[count];
+	scatter->mean += weight * miss;
+	scatter->variance = (1 - weight) * (scatter->variance + weight * miss * miss);
+}
 
-		if (window->origin[i] != ORIGIN_UNKNOWN || peak->hz < LOWEST_HZ ||
-		    peak->snr < LEAST_SNR || peak->power < LEAST_SIZE * harmonic)
-			continue;
-		count++;
-		track->observation[0] = observe(window, i, harmonic, in_cut);
-		/*
-		 * If the strongest peak is a misplaced spindle harmonic, the weaker ones' sidebands
-		 * are too.
-		 */
-		track->observation[0].sidebands.forced |=
-			tracks->track[0].observation[0].sidebands.forced;
-		continue_track(track, &earlier, window->peaks.bin_hz);
-		if (before)
-			note_arrival(track, before, harmonic);
+static void extend(struct peak_track *track, const struct window *window,
+		   const struct spectral_peak *peak, size_t missed)
+{
+	float level = decibels(peak->power, -300, 300), weight;
+	double order = peak->hz / window->spindle_hz;
+
+	if (track->count == 0) {
+		track->first_hz = peak->hz;
+		track->first_order = order;
+		track->held_level = level;
 	}
-	for (; count < PEAK_TRACKS; count++)
-		tracks->track[count].count = 0;
+	track->level[track->count++ % TRACK_LEVELS] = level;
+	track->hz = peak->hz;
+	track->held_level = (float)greater(track->held_level - HELD_DECAY_DB, level);
+	for (size_t i = 0; i < missed; i++)
+		track->presence -= track->presence / SLOW_WINDOWS;
+	track->presence += (1 - track->presence) / SLOW_WINDOWS;
+
+	weight = weight_of_latest(track, SLOW_WINDOWS);
+	add_to_scatter(&track->level_scatter, level, weight);
+	add_to_scatter(&track->frequency_scatter, peak->hz / track->first_hz - 1, weight);
+	add_to_scatter(&track->order_scatter, order / track->first_order - 1, weight);
 }
 
-bool track_set_is_suspicious(const struct track_set *tracks)
+static float growth(const struct peak_track *track, size_t hops)
 {
-	const struct peak_track *first = tracks->track;
+	size_t earlier = track->count > hops ? track->count - 1 - hops : 0;
 
-	for (size_t i = 0; i < first->count; i++)
-		if (first->observation[i].sidebands.evidence > SOME_EVIDENCE &&
-		    first->observation[i].size > 1)
-			return true;
-	return false;
+	return (float)clamp(track->level[(track->count - 1) % TRACK_LEVELS] -
+				    track->level[earlier % TRACK_LEVELS],
+			    -20, 25);
+}
+
+void track_features(struct track_set *tracks, const struct window *window,
+		    const struct spectral_peak *peak, float feature[FEATURES])
+{
+	struct peak_track *track = find_track(tracks, peak->hz, window->peaks.bin_hz);
+
+	extend(track, window, peak, tracks->windows - track->seen - 1);
+	track->seen = tracks->windows;
+
+	feature[FEATURE_AGE] = octaves(lesser((double)track->count, AGE_MAX));
+	feature[FEATURE_PRESENCE] = track->presence;
+	feature[FEATURE_GROWTH_IN_ONE_HOP] = growth(track, 1);
+	feature[FEATURE_GROWTH_IN_THREE_HOPS] = growth(track, 3);
+	feature[FEATURE_GROWTH_IN_SEVEN_HOPS] = growth(track, TRACK_LEVELS - 1);
+	feature[FEATURE_FADING] = (float)lesser(
+		track->held_level - track->level[(track->count - 1) % TRACK_LEVELS], 25);
+	feature[FEATURE_LEVEL_SCATTER] = decibels(track->level_scatter.variance, -12, 20);
+	feature[FEATURE_FREQUENCY_SCATTER_BINS] = decibels(
+		track->frequency_scatter.variance * square(peak->hz / window->peaks.bin_hz), -35,
+		15);
+	feature[FEATURE_FREQUENCY_SCATTER] = decibels(track->frequency_scatter.variance, -80, -30);
+	feature[FEATURE_ORDER_SCATTER] = decibels(track->order_scatter.variance, -80, -30);
+	for (size_t i = 0; i < RUNNING_MEANS; i++) {
+		const struct running_mean *running = &running_means[i];
+
+		track->mean[i] += weight_of_latest(track, running->windows) *
+				  (feature[running->feature] + SILENT_POWER - track->mean[i]);
+		feature[FEATURE_FIRST_MEAN + i] = track->mean[i];
+	}
 }

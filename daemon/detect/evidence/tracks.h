@@ -1,46 +1,45 @@
 /*
- * Follows the strongest asynchronous peaks from window to window, for as long as each holds its
- * frequency. Each span has its own set of tracks.
+ * Follows each candidate from one window to the next of the same span, and describes how steady it
+ * has been. A track lasts through a few windows without its line, as beats and echoes cause.
  */
 #ifndef DAEMON_DETECT_EVIDENCE_TRACKS_H
 #define DAEMON_DETECT_EVIDENCE_TRACKS_H
 
-#include "daemon/detect/evidence/in_cut.h"
-#include "daemon/detect/evidence/sidebands.h"
-#include "daemon/detect/signal/window.h"
+#include "daemon/detect/evidence/features.h"
 
-#define PEAK_TRACKS 3
-#define OBSERVATIONS 7
+#define PEAK_TRACKS 12
+#define TRACK_LEVELS 8
 
-struct observation {
-	struct spectral_peak peak;
-	struct sideband_score sidebands;
-	double error_bins;
-	double size;  /* This is the power of peak and sidebands over that of the harmonics. */
-	double share; /* They have this share of the asynchronous power. */
-	bool spaced_by_teeth;
-	bool idling; /* The harmonics are at their out-of-cut level. */
+/* A running mean, and the mean square of the distance from it. */
+struct scatter {
+	float mean, variance;
 };
 
 struct peak_track {
-	double rise; /* The peak's power has grown by at most this factor within a few windows. */
-	/* The spindle harmonics grew by this factor as the peak appeared. */
-	double harmonic_growth;
-
-	size_t count;
-	struct observation observation[OBSERVATIONS]; /* The latest window comes first. */
+	size_t count; /* So many windows have had its line. It is 0 in an unused track. */
+	size_t seen;  /* The latest of them has this number. */
+	double hz;
+	float level[TRACK_LEVELS]; /* This is a ring of the latest levels, in dB. */
+	float held_level, presence;
+	struct scatter level_scatter, frequency_scatter, order_scatter;
+	double first_hz, first_order; /* The last two scatters are of shares of these. */
+	float mean[RUNNING_MEANS];
 };
 
-/* All zeros is the initial state. The strongest track comes first; an unused one has no count. */
+/* All zeros is the initial state. */
 struct track_set {
+	size_t windows;
 	struct peak_track track[PEAK_TRACKS];
 };
 
-/* Call this for each window of the set's span. */
-void track_set_update(struct track_set *tracks, const struct window *window,
-		      const struct in_cut *in_cut);
+/* Call this once for each window, before its candidates. */
+static inline void track_set_advance(struct track_set *tracks)
+{
+	tracks->windows++;
+}
 
-/* Returns whether the strongest track has lately had sidebands and outweighed the harmonics. */
-bool track_set_is_suspicious(const struct track_set *tracks);
+/* Adds a candidate, whose other features are filled, to its track, and fills the rest. */
+void track_features(struct track_set *tracks, const struct window *window,
+		    const struct spectral_peak *peak, float feature[FEATURES]);
 
 #endif

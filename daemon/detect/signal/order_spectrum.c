@@ -44,25 +44,6 @@ void order_spectrum_blend(struct order_spectrum *mean, const struct order_spectr
 	}
 }
 
-double order_spectrum_tooth_power(const struct order_spectrum *orders, int teeth)
-{
-	double power = 0;
-
-	for (int order = teeth; order < SPECTRUM_ORDERS; order += teeth)
-		power += orders->power[order];
-	return power;
-}
-
-int order_spectrum_strongest_between(const struct order_spectrum *orders, int teeth)
-{
-	int strongest = 0;
-
-	for (int order = 1; order < SPECTRUM_ORDERS; order++)
-		if (orders->power[order] > orders->power[strongest] && order % teeth)
-			strongest = order;
-	return strongest;
-}
-
 int order_spectrum_teeth(const struct order_spectrum *orders)
 {
 	double amplitude[TEETH_TRIED + 1] = { 0 };

@@ -19,12 +19,6 @@ void order_spectrum_read(struct order_spectrum *orders, const struct window *win
 void order_spectrum_blend(struct order_spectrum *mean, const struct order_spectrum *orders,
 			  float weight);
 
-/* Returns the power at the multiples of `teeth`. */
-double order_spectrum_tooth_power(const struct order_spectrum *orders, int teeth);
-
-/* Returns the order of the strongest harmonic that is no multiple of `teeth`, or 0. */
-int order_spectrum_strongest_between(const struct order_spectrum *orders, int teeth);
-
 /*
  * Estimates the tooth count as the largest whose multiples hold most of the amplitude. Returns 0
  * unless two harmonics or more agree on it. A single tooth sounds like an idle spindle.

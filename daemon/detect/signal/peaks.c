@@ -7,11 +7,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "rcsa/base/lanes.h"
 #include "rcsa/base/units.h"
 
 #define PLANS 7 /* Each power of two from WINDOW_POINTS_MIN to WINDOW_POINTS_MAX has a plan. */
 #define BINS_MAX (WINDOW_POINTS_MAX / 2 + 1)
-#define FLOOR_BINS 32 /* The noise floor is taken as flat over this many bins. */
 
 #define LOWEST_BIN 3    /* Below this bin, a peak meets its own negative frequency. */
 #define LEAST_SNR 10.0F /* Noise alone passes this ratio in about one bin of a thousand. */
@@ -19,15 +19,15 @@
 #define DEEPEST_PEAK 1e-6
 #define ERROR_BINS 0.7 /* A frequency scatters by this many bins over the root of its SNR. */
 #define LEAST_ERROR_BINS 0.015
-#define SILENCE 1e-24F /* This power keeps ratios finite and floats normal. */
 
 struct peak_finder {
 	float *window;
 	float complex *transform;
 	fftwf_plan plan[PLANS];
 
+	double bin_hz;
 	size_t bins;
-	float power[BINS_MAX];
+	float power[1 + BINS_MAX]; /* The first is padding, so that every bin has two neighbours. */
 	float floor[BINS_MAX / FLOOR_BINS + 1];
 };
 
@@ -72,10 +72,10 @@ float *peak_finder_window(struct peak_finder *finder)
 	return finder->window;
 }
 
-const float *peak_finder_spectrum(const struct peak_finder *finder, size_t *bins)
+struct power_spectrum peak_finder_spectrum(const struct peak_finder *finder)
 {
-	*bins = finder->bins;
-	return finder->power;
+	return (struct power_spectrum){ finder->bin_hz, finder->bins, finder->power + 1,
+					finder->floor };
 }
 
 static float norm(float complex z)
@@ -111,31 +111,19 @@ static float noise_floor(const float *power)
 	float level = geometric_mean(power);
 
 	for (int pass = 0; pass < 2; pass++) {
-		float sum[4] = { 0 }, count[4] = { 0 }, limit = trim * level;
+		lanes sum = { 0 };
+		lane_mask count = { 0 };
 
-		for (int i = 0; i < FLOOR_BINS; i += 4) {
-			for (int j = 0; j < 4; j++) {
-				float kept = (float)(power[i + j] <= limit);
+		for (int i = 0; i < FLOOR_BINS; i += LANES) {
+			lanes values = lanes_load(power + i);
+			lane_mask kept = values <= trim * level;
 
-				sum[j] += kept * power[i + j];
-				count[j] += kept;
-			}
+			sum += (lanes)(kept & (lane_mask)values);
+			count -= kept;
 		}
-		level = (sum[0] + sum[1] + sum[2] + sum[3]) /
-			(count[0] + count[1] + count[2] + count[3]);
+		level = lanes_sum(sum) / lanes_sum(__builtin_convertvector(count, lanes));
 	}
 	return level / kept_of_noise;
-}
-
-/* Interpolates linearly between the centres of the blocks. */
-static float floor_at(const struct peak_finder *finder, size_t bin)
-{
-	size_t last = finder->bins / FLOOR_BINS - 1;
-	float place = (float)clamp((double)bin / FLOOR_BINS - 0.5, 0, (double)last);
-	size_t below = (size_t)place, above = below < last ? below + 1 : last;
-
-	return finder->floor[below] +
-	       (place - (float)below) * (finder->floor[above] - finder->floor[below]);
 }
 
 /*
@@ -149,12 +137,13 @@ static struct spectral_peak measure(const struct peak_finder *finder, size_t bin
 	const float complex *at = finder->transform + bin;
 	float complex below = hann(at - 1), peak = hann(at), above = hann(at + 1);
 	float complex divisor = 2 * peak - below - above;
-	float complex offset = 2 * (below - above) * conjf(divisor) / (norm(divisor) + SILENCE);
+	float complex offset =
+		2 * (below - above) * conjf(divisor) / (norm(divisor) + SILENT_POWER);
 	double misfit = norm(above * (offset - 2) - peak * (offset + 1)) / (4 * norm(peak));
 	double shift = clamp(crealf(offset), -0.6, 0.6);
 	double scalloping = 1 + square(shift) * (1.29 + 1.05 * square(shift));
-	double power = finder->power[bin] * scalloping;
-	double variance = square(ERROR_BINS) * fmax(noise / power, misfit);
+	double power = finder->power[1 + bin] * scalloping;
+	double variance = square(ERROR_BINS) * greater(noise / power, misfit);
 
 	return (struct spectral_peak){
 		.hz = ((double)bin + shift) * bin_hz,
@@ -178,27 +167,39 @@ static void insert_by_power(struct spectral_peaks *peaks, const struct spectral_
 	peaks->at[place] = *peak;
 }
 
+/* Returns a bit for each bin of the block that is above `gate` and above its neighbours. */
+static uint32_t maxima_of(const float *power, float gate)
+{
+	lane_bits bit = { 1, 2, 4, 8 }, found = { 0 };
+
+	for (int i = 0; i < FLOOR_BINS; i += LANES, bit <<= LANES) {
+		lanes values = lanes_load(power + i);
+
+		found |= bit & (lane_bits)((values >= gate) & (values > lanes_load(power + i - 1)) &
+					   (values >= lanes_load(power + i + 1)));
+	}
+	return found[0] | found[1] | found[2] | found[3];
+}
+
 static void find_peaks(const struct peak_finder *finder, struct spectral_peaks *peaks)
 {
-	const float *power = finder->power;
-	size_t blocks = finder->bins / FLOOR_BINS;
+	const struct power_spectrum spectrum = peak_finder_spectrum(finder);
+	size_t blocks = spectrum.bins / FLOOR_BINS;
 
 	for (size_t block = 0; block < blocks; block++) {
-		float lowest = fminf(finder->floor[block ? block - 1 : 0],
-				     finder->floor[block + 1 < blocks ? block + 1 : block]);
-		float gate = LEAST_SNR * fminf(lowest, finder->floor[block]);
-		size_t end = (block + 1) * FLOOR_BINS - (block + 1 == blocks);
+		double lowest = lesser(spectrum.floor[block ? block - 1 : 0],
+				       spectrum.floor[block + 1 < blocks ? block + 1 : block]);
+		float gate = LEAST_SNR * (float)lesser(lowest, spectrum.floor[block]);
 
-		for (size_t bin = block ? block * FLOOR_BINS : LOWEST_BIN; bin < end; bin++) {
-			if (power[bin] < gate || power[bin] <= power[bin - 1] ||
-			    power[bin] < power[bin + 1])
-				continue;
+		for (uint32_t maxima = maxima_of(spectrum.power + block * FLOOR_BINS, gate); maxima;
+		     maxima &= maxima - 1) {
+			size_t bin = block * FLOOR_BINS + (size_t)__builtin_ctz(maxima);
+			float noise = spectrum_floor(&spectrum, (double)bin * spectrum.bin_hz);
 
-			float noise = floor_at(finder, bin);
-
-			if (power[bin] >= LEAST_SNR * noise) {
+			if (bin >= LOWEST_BIN && bin + 1 < spectrum.bins &&
+			    spectrum.power[bin] >= LEAST_SNR * noise) {
 				struct spectral_peak peak =
-					measure(finder, bin, noise, peaks->bin_hz);
+					measure(finder, bin, noise, spectrum.bin_hz);
 
 				insert_by_power(peaks, &peak);
 			}
@@ -209,15 +210,32 @@ static void find_peaks(const struct peak_finder *finder, struct spectral_peaks *
 		peaks->count--;
 }
 
-static double total_power(const struct peak_finder *finder)
+/* This is hann() of two neighbouring bins, as their real and imaginary parts. */
+static lanes hann_pair(const float complex *bin)
 {
-	const float hann_bins = 1.5F; /* This is the window's noise bandwidth. */
-	float sum[4] = { 0 };
+	return lanes_load(bin) - 0.5F * (lanes_load(bin - 1) + lanes_load(bin + 1));
+}
 
-	for (size_t bin = 4; bin < finder->bins; bin += 4)
-		for (size_t i = 0; i < 4; i++)
-			sum[i] += finder->power[bin + i];
-	return (sum[0] + sum[1] + sum[2] + sum[3]) / hann_bins;
+/* Returns the whole window's power, apart from the first few bins. */
+static double measure_power(struct peak_finder *finder, float scale)
+{
+	float *power = finder->power + 1;
+	lanes total = { 0 };
+
+	for (size_t bin = 1; bin < LANES; bin++)
+		power[bin] = scale * norm(hann(finder->transform + bin)) + SILENT_POWER;
+	power[0] = power[1];
+	for (size_t bin = LANES; bin < finder->bins; bin += LANES) {
+		lanes low = hann_pair(finder->transform + bin),
+		      high = hann_pair(finder->transform + bin + 2);
+		lanes real = __builtin_shufflevector(low, high, 0, 2, 4, 6);
+		lanes imaginary = __builtin_shufflevector(low, high, 1, 3, 5, 7);
+		lanes values = scale * (real * real + imaginary * imaginary) + SILENT_POWER;
+
+		lanes_store(power + bin, values);
+		total += values;
+	}
+	return lanes_sum(total) / HANN_NOISE_BINS;
 }
 
 void peak_finder_run(struct peak_finder *finder, size_t points, double seconds, double top_hz,
@@ -232,14 +250,11 @@ void peak_finder_run(struct peak_finder *finder, size_t points, double seconds, 
 	fftwf_execute(finder->plan[plan]);
 
 	finder->bins = bins - bins % FLOOR_BINS;
-	for (size_t bin = 1; bin < finder->bins; bin++)
-		finder->power[bin] = scale * norm(hann(finder->transform + bin)) + SILENCE;
-	finder->power[0] = finder->power[1];
+	peaks->power = measure_power(finder, scale);
 	for (size_t block = 0; block < finder->bins / FLOOR_BINS; block++)
-		finder->floor[block] = noise_floor(finder->power + block * FLOOR_BINS);
+		finder->floor[block] = noise_floor(finder->power + 1 + block * FLOOR_BINS);
 
-	peaks->bin_hz = 1 / seconds;
-	peaks->power = total_power(finder);
+	peaks->bin_hz = finder->bin_hz = 1 / seconds;
 	peaks->count = 0;
 	find_peaks(finder, peaks);
 }

@@ -9,11 +9,14 @@
 #include <math.h>
 #include <stddef.h>
 
+#include "daemon/detect/signal/arithmetic.h"
+#include "daemon/detect/signal/spectrum.h"
 #include "rcsa/base/error.h"
 
 #define SPECTRAL_PEAKS_MAX 96
 #define WINDOW_POINTS_MIN 1024
 #define WINDOW_POINTS_MAX 65536
+#define HANN_NOISE_BINS 1.5F /* This is the noise bandwidth of the window. */
 
 struct spectral_peak {
 	double hz;
@@ -36,9 +39,9 @@ struct spectral_peaks {
  */
 static inline double miss_density(double miss_hz, double variance)
 {
-	double spread = 1 + miss_hz * miss_hz / (3 * variance);
+	double spread = 3 * variance + miss_hz * miss_hz;
 
-	return spread > 13 ? 0 : 0.3676 / (spread * spread * sqrt(variance));
+	return spread > 39 * variance ? 0 : 3.308 * variance * sqrt(variance) / (spread * spread);
 }
 
 struct peak_finder;
@@ -54,7 +57,7 @@ float *peak_finder_window(struct peak_finder *finder);
 void peak_finder_run(struct peak_finder *finder, size_t points, double seconds, double top_hz,
 		     struct spectral_peaks *peaks);
 
-/* Returns the latest window's power in each bin, on the scale of a peak's. */
-const float *peak_finder_spectrum(const struct peak_finder *finder, size_t *bins);
+/* Returns the latest window's spectrum, which the next run overwrites. */
+struct power_spectrum peak_finder_spectrum(const struct peak_finder *finder);
 
 #endif

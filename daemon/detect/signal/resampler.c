@@ -4,6 +4,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 
+#include "rcsa/base/lanes.h"
 #include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
@@ -141,6 +142,28 @@ static uint64_t fixed_point(double samples)
 	return (uint64_t)(int64_t)(samples * (double)(UINT64_C(1) << FRACTION_BITS));
 }
 
+static inline lanes samples_at(const struct resampler *resampler, uint64_t position)
+{
+	return lanes_load(resampler->sample + (position >> FRACTION_BITS) % SAMPLES);
+}
+
+/* Each of `a` to `d` holds the four samples around one position, which is `t` past the second. */
+static inline lanes cubic(lanes a, lanes b, lanes c, lanes d, lanes t)
+{
+	lanes low = __builtin_shufflevector(a, b, 0, 4, 1, 5);
+	lanes high = __builtin_shufflevector(a, b, 2, 6, 3, 7);
+	lanes other_low = __builtin_shufflevector(c, d, 0, 4, 1, 5);
+	lanes other_high = __builtin_shufflevector(c, d, 2, 6, 3, 7);
+	lanes y0 = __builtin_shufflevector(low, other_low, 0, 1, 4, 5);
+	lanes y1 = __builtin_shufflevector(low, other_low, 2, 3, 6, 7);
+	lanes y2 = __builtin_shufflevector(high, other_high, 0, 1, 4, 5);
+	lanes y3 = __builtin_shufflevector(high, other_high, 2, 3, 6, 7);
+	lanes second = 0.5F * (y0 + y2) - y1;
+	lanes third = (y3 - y0) * (1.0F / 6) + 0.5F * (y1 - y2);
+
+	return y1 + t * (y2 - y1 + (t - 1) * (second + (t + 1) * third));
+}
+
 /*
  * Evaluates Lagrange's cubic at positions that start at `from` and advance by `step`, which itself
  * grows by `bend`. It runs TAPS samples late, so that it never reads past the newest.
@@ -151,13 +174,27 @@ static void interpolate(const struct resampler *resampler, double from, double s
 	uint64_t position = fixed_point(fmod(from + SAMPLES - TAPS, SAMPLES));
 	uint64_t advance = fixed_point(step), growth = fixed_point(bend);
 
-	for (size_t i = 0; i < points; i++, position += advance, advance += growth) {
-		const float *y = resampler->sample + (position >> FRACTION_BITS) % SAMPLES;
-		float t = (float)(uint32_t)position * 0x1p-32F;
-		float second = 0.5F * (y[0] + y[2]) - y[1];
-		float third = (y[3] - y[0]) * (1.0F / 6) + 0.5F * (y[1] - y[2]);
+	for (size_t done = 0; done < points; done += LANES) {
+		uint64_t at[LANES];
+		lane_bits fraction;
+		lanes value;
 
-		out[i] = y[1] + t * (y[2] - y[1] + (t - 1) * (second + (t + 1) * third));
+#pragma GCC unroll 4
+		for (int lane = 0; lane < LANES; lane++, position += advance, advance += growth)
+			at[lane] = position;
+		fraction = (lane_bits){ (uint32_t)at[0], (uint32_t)at[1], (uint32_t)at[2],
+					(uint32_t)at[3] };
+		value = cubic(samples_at(resampler, at[0]), samples_at(resampler, at[1]),
+			      samples_at(resampler, at[2]), samples_at(resampler, at[3]),
+			      __builtin_convertvector((lane_mask)(fraction >> 1), lanes) *
+				      0x1p-31F);
+		if (points - done < LANES) {
+			for (size_t lane = 0; done + lane < points;
+			     lane++, value = __builtin_shufflevector(value, value, 1, 2, 3, 0))
+				out[done + lane] = value[0];
+			return;
+		}
+		lanes_store(out + done, value);
 	}
 }
 

@@ -4,12 +4,11 @@
 
 #include "rcsa/base/units.h"
 
-/* The logarithm is smoothed over this time, so a 50 ms onset hardly moves it. */
+/* The usual value follows in the logarithm over this time, so an onset of 50 ms hardly moves it. */
 #define USUAL_SECONDS 0.5
 #define SILENCE 1e-24
 
-void variance_update(struct variance *variance, const float *sample, size_t revolutions,
-		     double seconds, bool chatter)
+struct variance variance_measure(const float *sample, size_t revolutions)
 {
 	double count = (double)revolutions, sum = 0, squares = 0, within = 0, total;
 
@@ -29,11 +28,17 @@ void variance_update(struct variance *variance, const float *sample, size_t revo
 	within = fmax(within / (VARIANCE_ANGLES * (count - 1)), SILENCE);
 	count *= VARIANCE_ANGLES;
 	total = (squares - square(sum) / count) / (count - 1);
+	return (struct variance){ within, total > SILENCE ? fmin(within / total, 1) : 0 };
+}
 
-	if (variance->usual <= SILENCE)
-		variance->usual = within;
-	variance->share = total > SILENCE ? fmin(within / total, 1) : 0;
-	variance->ratio = within / variance->usual;
-	if (!chatter)
-		variance->usual *= pow(variance->ratio, fmin(seconds / USUAL_SECONDS, 1));
+double variance_ratio(const struct variance *variance, double usual)
+{
+	return usual > SILENCE ? variance->power / usual : 1;
+}
+
+double variance_follow(const struct variance *variance, double usual, double seconds)
+{
+	if (usual <= SILENCE)
+		return variance->power;
+	return usual * pow(variance->power / usual, fmin(seconds / USUAL_SECONDS, 1));
 }

@@ -5,23 +5,22 @@
 #ifndef DAEMON_DETECT_SIGNAL_VARIANCE_H
 #define DAEMON_DETECT_SIGNAL_VARIANCE_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
 #define VARIANCE_ANGLES 31 /* This is prime, so that no tooth count samples one phase only. */
 
-/* All zeros is the initial state. */
 struct variance {
-	double share; /* The variance is this share of the sound's power. */
-	double ratio; /* This is the variance over its usual value in this cut, and starts at 1. */
-	double usual;
+	double power; /* The variance is a mean square, and is 0 until it has been measured. */
+	double share; /* It is this share of the sound's power. */
 };
 
-/*
- * `sample` has VARIANCE_ANGLES samples for each of two or more revolutions, which are `seconds`
- * newer than the last ones. The usual variance follows them unless there is chatter.
- */
-void variance_update(struct variance *variance, const float *sample, size_t revolutions,
-		     double seconds, bool chatter);
+/* `sample` has VARIANCE_ANGLES samples for each of two or more revolutions. */
+struct variance variance_measure(const float *sample, size_t revolutions);
+
+/* Returns the variance over its usual value, or 1 while that is still 0. */
+double variance_ratio(const struct variance *variance, double usual);
+
+/* Returns the usual value after it has followed `variance` for `seconds` more. */
+double variance_follow(const struct variance *variance, double usual, double seconds);
 
 #endif

@@ -24,6 +24,7 @@ enum origin {
 struct window {
 	enum span span;
 	double time_s;           /* The window ends at this time. */
+	double hop_s;            /* The next one of its span ends about this much later. */
 	double spindle_hz;       /* This is 0 when no rotation is found. */
 	double spindle_error_hz; /* This is one standard deviation. */
 	double ramp;             /* The speed changes by this share a second. */
@@ -32,6 +33,7 @@ struct window {
 	bool clipped;
 	int teeth; /* This is the stated count, or 0. */
 
+	struct power_spectrum spectrum; /* This is valid until the next window is made. */
 	struct spectral_peaks peaks;
 	enum origin origin[SPECTRAL_PEAKS_MAX];
 };
@@ -39,7 +41,7 @@ struct window {
 /* Returns the order of the spindle harmonic nearest to `hz`. */
 static inline int window_order(const struct window *window, double hz)
 {
-	return (int)lrint(hz / window->spindle_hz);
+	return (int)nearest_whole(hz / window->spindle_hz);
 }
 
 /* Sets each peak's origin to the spindle or to unknown. */

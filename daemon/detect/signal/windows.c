@@ -23,8 +23,8 @@ static const struct shape {
 	double hop; /* Windows start this share of their length apart. */
 	enum speed_window trust;
 } shapes[SPANS] = {
-	[SPAN_BRIEF] = { 1024 / RESAMPLED_RATE_MIN, 5, 0.22, SPEED_WINDOW_BRIEF },
-	[SPAN_MEDIUM] = { 4096 / RESAMPLED_RATE_MIN, 16, 0.24, SPEED_WINDOW_MEDIUM },
+	[SPAN_BRIEF] = { 1024 / RESAMPLED_RATE_MIN, 5, 0.29, SPEED_WINDOW_BRIEF },
+	[SPAN_MEDIUM] = { 4096 / RESAMPLED_RATE_MIN, 16, 0.29, SPEED_WINDOW_MEDIUM },
 	[SPAN_LONG] = { 16384 / RESAMPLED_RATE_MIN, 48, 0.48, SPEED_WINDOW_LONG },
 };
 
@@ -153,6 +153,7 @@ static void find_peaks(struct windows *windows, double seconds, struct window *w
 {
 	peak_finder_run(windows->finder, points_for(seconds), seconds,
 			resampler_top_hz(windows->resampler), &window->peaks);
+	window->spectrum = peak_finder_spectrum(windows->finder);
 }
 
 static bool window_by_angle(struct windows *windows, double seconds, struct window *window)
@@ -213,17 +214,13 @@ bool windows_next(struct windows *windows, enum span span, struct window *window
 		return false;
 
 	window->span = span;
+	window->hop_s = shape->hop * seconds;
 	window->teeth = windows->hint.teeth > 0 ? windows->hint.teeth : 0;
 	if (!(windows->tach_rpm > 0 ? window_by_angle : window_by_time)(windows, seconds, window))
 		return false;
 	window->time_s = windows->made_s[span] = windows->time_s;
 	window_sort_lines(window);
 	return true;
-}
-
-const float *windows_spectrum(const struct windows *windows, size_t *bins)
-{
-	return peak_finder_spectrum(windows->finder, bins);
 }
 
 const float *windows_by_revolution(struct windows *windows, const struct window *window,

@@ -27,9 +27,6 @@ void windows_update(struct windows *windows, const struct block *block,
 /* Fills `window`, with each peak's origin set, and returns true if one of that span is due. */
 bool windows_next(struct windows *windows, enum span span, struct window *window);
 
-/* Returns the spectrum of the window just made, as peak_finder_spectrum() does. */
-const float *windows_spectrum(const struct windows *windows, size_t *bins);
-
 /* Samples the brief window just made, which must have a speed, at `angles` a revolution. */
 const float *windows_by_revolution(struct windows *windows, const struct window *window,
 				   size_t angles, size_t *revolutions);

@@ -1,0 +1,54 @@
+#include "daemon/detect/cut_monitor.h"
+
+#include "daemon/detect/classifier.h"
+
+#define WINDOWS_TO_CHANGE 2
+#define WINDOWS_TO_COUNT 5
+#define HYSTERESIS 0.5 /* The log-odds of cutting must pass 0 by this much to change the state. */
+
+/* A tooth harmonic rings if it has this many times the power of all the others together. */
+#define RINGING 10.0
+#define RINGING_FIRST 100.0 /* The first needs more, since it is the strongest in most cuts. */
+
+static void debounce(struct debounced *fact, bool value)
+{
+	fact->against = value == fact->value ? 0 : fact->against + 1;
+	if (fact->against >= WINDOWS_TO_CHANGE)
+		*fact = (struct debounced){ .value = value };
+}
+
+static bool is_ringing(const struct order_spectrum *orders, int teeth)
+{
+	double power = orders->power[orders->strongest];
+
+	if (!orders->strongest || (teeth && orders->strongest % teeth))
+		return false;
+	return power > (teeth && orders->strongest > teeth ? RINGING : RINGING_FIRST) *
+			       (orders->total - power);
+}
+
+/* Chatter has lines of its own between the tooth harmonics, so the count is kept through it. */
+static void count_teeth(struct cut_monitor *monitor, const struct scene *scene, bool chatter)
+{
+	int stated = scene->window->teeth, guess = stated ? stated : scene->heard_teeth;
+
+	if (guess != monitor->guess || !monitor->cutting.value || chatter)
+		monitor->guessed_windows = 0;
+	else if (monitor->guessed_windows < WINDOWS_TO_COUNT)
+		monitor->guessed_windows++;
+	monitor->guess = guess;
+	if (stated || (guess && monitor->guessed_windows == WINDOWS_TO_COUNT))
+		monitor->teeth = guess;
+	else if (!monitor->cutting.value)
+		monitor->teeth = 0;
+}
+
+void cut_monitor_update(struct cut_monitor *monitor, const struct findings *findings, bool chatter)
+{
+	monitor->cutting_log_odds = classify_cutting(findings->feature);
+	debounce(&monitor->cutting,
+		 chatter || monitor->cutting_log_odds >
+				    (monitor->cutting.value ? -HYSTERESIS : HYSTERESIS));
+	count_teeth(monitor, &findings->scene, chatter);
+	debounce(&monitor->forced, !chatter && is_ringing(&findings->scene.orders, monitor->guess));
+}
