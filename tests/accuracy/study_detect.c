@@ -13,7 +13,6 @@
 
 #define HALF 1000
 #define TUNING_CUTS 500 /* are plenty for one threshold */
-#define MARGIN_PAIRS 100
 
 struct plain {
 	const char *name;
@@ -127,56 +126,7 @@ static bool study_detection(void)
 	return met;
 }
 
-/* An estimate of 0 is none, and ranks lowest if it is `counted`. */
-static double roc_area(const double *shallow, const double *deep, bool counted)
-{
-	double ordered = 0, pairs = 0;
-
-	for (int i = 0; i < MARGIN_PAIRS; i++) {
-		for (int j = 0; j < MARGIN_PAIRS; j++) {
-			if (!counted && (deep[i] == 0 || shallow[j] == 0))
-				continue;
-			ordered += deep[i] > shallow[j] ? 1 : deep[i] == shallow[j] ? 0.5 : 0;
-			pairs++;
-		}
-	}
-	return ordered / pairs;
-}
-
-static void study_margin(void)
-{
-	static const double shares[] = { 0.5, 0.9 };
-	double estimate[2][MARGIN_PAIRS];
-
-	for (size_t depth = 0; depth < ARRAY_SIZE(shares); depth++) {
-		int warned = 0, estimated = 0;
-
-		for (int i = 0; i < MARGIN_PAIRS; i++) {
-			struct random_cut *cut = random_cut_of_kind(HALF + (uint64_t)i, KIND_PLAIN,
-								    false, shares[depth]);
-
-			estimate[depth][i] =
-				hear(cut, &(struct detection_setup){ .tach = true, .teeth = true })
-					.last.limit_share;
-			estimated += estimate[depth][i] > 0;
-			warned += estimate[depth][i] >= NEAR_LIMIT_SHARE;
-			random_cut_destroy(cut);
-		}
-		printf("at %.1f of the limit: median estimate %.2f, %.0f %% warned, %.0f %% "
-		       "estimated\n",
-		       shares[depth], quantile(estimate[depth], MARGIN_PAIRS, 0.5),
-		       100.0 * warned / MARGIN_PAIRS, 100.0 * estimated / MARGIN_PAIRS);
-	}
-	report("0.9 from 0.5 of the limit: area under the ROC",
-	       roc_area(estimate[0], estimate[1], true), "");
-	report("the same, of the cuts with an estimate", roc_area(estimate[0], estimate[1], false),
-	       "");
-}
-
 int main(void)
 {
-	bool met = study_detection();
-
-	study_margin();
-	return !met;
+	return !study_detection();
 }

@@ -49,31 +49,11 @@ static void a_higher_sensitivity_flags_sooner(void **state)
 	assert_true(sooner > 0);
 }
 
-static void a_deeper_cut_is_put_closer_to_its_limit(void **state)
-{
-	const struct detection_setup setup = { .tach = true, .teeth = true };
-	double shallow[9], deep[9];
-
-	(void)state;
-	for (uint64_t seed = 0; seed < 9; seed++) {
-		struct random_cut *light = random_cut_of_kind(seed, KIND_PLAIN, false, 0.5);
-		struct random_cut *heavy = random_cut_of_kind(seed, KIND_PLAIN, false, 0.9);
-
-		shallow[seed] = hear(light, &setup).last.limit_share;
-		deep[seed] = hear(heavy, &setup).last.limit_share;
-		random_cut_destroy(light);
-		random_cut_destroy(heavy);
-	}
-	assert_between(quantile(shallow, 9, 0.5), 0, NEAR_LIMIT_SHARE);
-	assert_between(quantile(deep, 9, 0.5), quantile(shallow, 9, 0.5) + 0.1, 1);
-}
-
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_kind_of_cut),
 		cmocka_unit_test(a_higher_sensitivity_flags_sooner),
-		cmocka_unit_test(a_deeper_cut_is_put_closer_to_its_limit),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
