@@ -26,10 +26,12 @@ struct evidence *evidence_create(const struct detector_config *config, struct er
 		return NULL;
 	evidence->config = *config;
 	evidence->windows = windows_create(config, err);
-	if (evidence->windows)
-		return evidence;
-	evidence_destroy(evidence);
-	return NULL;
+	if (!evidence->windows) {
+		evidence_destroy(evidence);
+		return NULL;
+	}
+	windows_compare_with(evidence->windows, &evidence->memory.alike);
+	return evidence;
 }
 
 void evidence_destroy(struct evidence *evidence)

@@ -9,6 +9,7 @@
 
 #include "daemon/detect/evidence/bands.h"
 #include "daemon/detect/signal/order_spectrum.h"
+#include "daemon/detect/signal/speed_likelihood.h"
 
 #define RECENT_SNAPSHOTS 6 /* These reach back past a whole window and an entry's ramp. */
 #define KEPT_SNAPSHOTS 12
@@ -28,6 +29,7 @@ struct memory {
 	double first_s;
 	struct snapshot recent[RECENT_SNAPSHOTS];
 	struct snapshot kept[KEPT_SNAPSHOTS]; /* These are in no order. */
+	struct earlier_spectra alike; /* These are the kept ones at about the latest speed. */
 };
 
 /* Call this for each medium window. */

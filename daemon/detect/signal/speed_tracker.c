@@ -4,7 +4,6 @@
 #include <stdbool.h>
 #include <string.h>
 
-#include "daemon/detect/signal/speed_likelihood.h"
 #include "rcsa/base/units.h"
 
 #define PROPOSERS 8   /* This many of the strongest peaks propose speeds. */
@@ -22,13 +21,15 @@
 #define DRIFT 3e-4        /* A steady speed drifts by this share between windows. */
 #define FASTEST_RAMP 1.0  /* The speed changes by at most this share a second. */
 #define FURTHEST_RAMP 0.3 /* It changes by at most this share while the track is lost. */
+#define FURTHEST_SLIP 0.06 /* Short of a ramp, the speed is never further than this from the stated. */
+#define RAMP_SECONDS_MAX 10.0 /* No spindle takes longer to reach a new speed. */
 #define RAMP_SECONDS 3.0  /* A ramp may lose the track for this long. */
 /* After this many more windows, little sound is shared with the first. */
 #define SETTLING_WINDOWS 3
 #define MEMORY_SECONDS 1.0 /* Older tracks are forgotten. */
 
 struct speed_search {
-	const struct spectral_peaks *peaks;
+	struct voting_peaks peaks;
 	const struct speed_request *request;
 	const struct speed_track *earlier; /* These are the tracks before this window. */
 	double low_hz, high_hz;
@@ -109,9 +110,9 @@ static void propose(struct speed_search *search, double hz)
 	if (search->proposals++ >= PROPOSALS)
 		return;
 	with_chatter = may_rest_on_chatter(search, hz);
-	likelihood = speed_likelihood_of(search->peaks, hz, request->teeth, with_chatter);
+	likelihood = speed_likelihood_of(&search->peaks, hz, request->teeth, with_chatter);
 	if (likelihood.hz > 0 && likelihood.evidence > -EVIDENCE_TO_FIND / 2)
-		likelihood = speed_likelihood_of(search->peaks, likelihood.hz, request->teeth,
+		likelihood = speed_likelihood_of(&search->peaks, likelihood.hz, request->teeth,
 						 with_chatter);
 	if (likelihood.hz < search->low_hz || likelihood.hz > search->high_hz)
 		return;
@@ -150,21 +151,37 @@ static void propose_divisors(struct speed_search *search, double hz)
 
 static void propose_from_lines(struct speed_search *search)
 {
-	const struct spectral_peak *peak = search->peaks->at;
+	const struct spectral_peak *peak = search->peaks.at;
 
-	for (size_t i = 0; i < search->peaks->count && i < PROPOSERS; i++) {
+	for (size_t i = 0; i < search->peaks.count && i < PROPOSERS; i++) {
 		propose_divisors(search, peak[i].hz);
 		if (i)
 			propose_divisors(search, fabs(peak[i].hz - peak[0].hz));
 	}
 }
 
-/* The range covers the stated speed, and any that a ramp can have reached from the last one. */
-static void set_range(struct speed_search *search, const struct speed_tracker *tracker)
+static void note_ramp(struct speed_tracker *tracker, const struct speed_request *request)
+{
+	if (fabs(tracker->stated_hz / request->stated_hz - 1) > NEARBY) {
+		tracker->stated_hz = request->stated_hz;
+		tracker->restated_s = request->time_s;
+		tracker->origin_hz = tracker->settled_hz;
+	}
+	if (!strays(request, tracker->settled_hz) || request->time_s - tracker->restated_s > RAMP_SECONDS_MAX)
+		tracker->origin_hz = 0;
+}
+
+/*
+ * The range covers the stated speed, and any that the spindle can have reached from the last one.
+ * It leaves the stated speed's neighbourhood only on the side from which a ramp comes, so that a
+ * chain of chance fits cannot lead the track away.
+ */
+static void set_range(struct speed_search *search, const struct speed_tracker *tracker, double bin_hz)
 {
 	const struct speed_request *request = search->request;
+	double origin_hz = tracker->origin_hz > 0 ? tracker->origin_hz : request->stated_hz;
 	double lost_s = request->time_s - tracker->settled_s;
-	double reach = fmin(FASTEST_RAMP * (lost_s + 0.25 / search->peaks->bin_hz), FURTHEST_RAMP);
+	double reach = fmin(FASTEST_RAMP * (lost_s + 0.25 / bin_hz), FURTHEST_RAMP);
 
 	search->low_hz = request->stated_hz * (1 - STATED_SPEED_SPAN);
 	search->high_hz = request->stated_hz * (1 + STATED_SPEED_SPAN);
@@ -172,25 +189,29 @@ static void set_range(struct speed_search *search, const struct speed_tracker *t
 		search->low_hz = fmin(search->low_hz, tracker->settled_hz * (1 - reach));
 		search->high_hz = fmax(search->high_hz, tracker->settled_hz * (1 + reach));
 	}
+	search->low_hz = fmax(search->low_hz, fmin(request->stated_hz, origin_hz) * (1 - FURTHEST_SLIP));
+	search->high_hz = fmin(search->high_hz, fmax(request->stated_hz, origin_hz) * (1 + FURTHEST_SLIP));
 }
 
 struct speed_track speed_tracker_update(struct speed_tracker *tracker,
 					const struct spectral_peaks *peaks,
 					const struct speed_request *request)
 {
-	struct speed_search search = { .peaks = peaks,
+	struct speed_search search = {
 				       .request = request,
 				       .earlier = tracker->track };
 	struct speed_track best;
 
+	voting_peaks_choose(&search.peaks, peaks, request->earlier);
+	note_ramp(tracker, request);
 	if (request->time_s - tracker->tracked_s > MEMORY_SECONDS)
 		memset(tracker->track, 0, sizeof(tracker->track));
 	search.may_jump = request->window != SPEED_WINDOW_LONG || tracker->track[0].hz == 0;
 	search.still_fits =
 		tracker->track[0].hz > 0 &&
-		speed_likelihood_of(peaks, tracker->track[0].hz, request->teeth, false).score >
+		speed_likelihood_of(&search.peaks, tracker->track[0].hz, request->teeth, false).score >
 			EVIDENCE_TO_FIND + EVIDENCE_TO_KEEP;
-	set_range(&search, tracker);
+	set_range(&search, tracker, peaks->bin_hz);
 	for (size_t i = 0; i < (request->window == SPEED_WINDOW_BRIEF ? 1 : SPEED_TRACKS); i++)
 		if (tracker->track[i].hz > 0)
 			propose(&search, tracker->track[i].hz);

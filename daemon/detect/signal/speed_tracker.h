@@ -8,7 +8,7 @@
 
 #include <stdbool.h>
 
-#include "daemon/detect/signal/peaks.h"
+#include "daemon/detect/signal/speed_likelihood.h"
 
 #define SPEED_TRACKS 5
 /* The search spans this share of the stated speed: 3 % of error, and the droop under load. */
@@ -28,6 +28,9 @@ struct speed_tracker {
 	double tracked_s;                       /* The tracks were last updated at this time. */
 	double settled_hz, settled_s;           /* These date from the last settled best track. */
 	double latest_hz, latest_s;             /* These come from a window of any length. */
+
+	double stated_hz, restated_s; /* The stated speed last changed at this time. */
+	double origin_hz; /* The spindle is on its way from this speed to the stated one, or it is 0. */
 };
 
 enum speed_window {
@@ -43,6 +46,7 @@ struct speed_request {
 	double stated_hz; /* The stated speed is within 3 % of the true one, except in a ramp. */
 	int teeth;        /* This is 0 if unknown. */
 	enum speed_window window;
+	const struct earlier_spectra *earlier; /* This may be NULL. */
 };
 
 /* Returns the mean speed during the window that gave `peaks`. */

@@ -36,6 +36,7 @@ struct windows {
 	struct tach_monitor tach_monitor;
 	struct peak_finder *finder;
 	struct speed_tracker tracker;
+	const struct earlier_spectra *earlier;
 
 	uint64_t frames;
 	double time_s;
@@ -74,6 +75,11 @@ void windows_destroy(struct windows *windows)
 	tach_destroy(windows->tach);
 	peak_finder_destroy(windows->finder);
 	free(windows);
+}
+
+void windows_compare_with(struct windows *windows, const struct earlier_spectra *earlier)
+{
+	windows->earlier = earlier;
 }
 
 static bool in_range(double rpm)
@@ -184,6 +190,7 @@ static bool window_by_time(struct windows *windows, double seconds, struct windo
 		.stated_hz = expected_rpm(windows) / MINUTE,
 		.teeth = window->teeth,
 		.window = shapes[window->span].trust,
+		.earlier = windows->earlier,
 	};
 	struct speed_track fit;
 

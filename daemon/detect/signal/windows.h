@@ -8,6 +8,7 @@
 
 #include "config/service/detector_config.h"
 #include "daemon/detect/signal/hint.h"
+#include "daemon/detect/signal/speed_likelihood.h"
 #include "daemon/detect/signal/window.h"
 
 struct rotation {
@@ -26,6 +27,9 @@ void windows_update(struct windows *windows, const struct block *block,
 
 /* Fills `window`, with each peak's origin set, and returns true if one of that span is due. */
 bool windows_next(struct windows *windows, enum span span, struct window *window);
+
+/* The speed is found in the sound with the help of these, which must outlive the windows. */
+void windows_compare_with(struct windows *windows, const struct earlier_spectra *earlier);
 
 /* Samples the brief window just made, which must have a speed, at `angles` a revolution. */
 const float *windows_by_revolution(struct windows *windows, const struct window *window,
