@@ -17,6 +17,7 @@ enum machine_part {
 	MACHINE_SERVOS,  /* The axes whine while they feed, and change their note at corners. */
 	MACHINE_FANS,    /* Fans, the mains and hydraulics give many steady tones. */
 	MACHINE_PANELS,  /* The structure's modes turn noise into humps, more so under load. */
+	MACHINE_MOTOR, /* The poles and slots give a few whole orders, in the air as in the cut. */
 	MACHINE_PARTS
 };
 

@@ -117,6 +117,21 @@ static void draw_gears(struct part *part, const struct machine_config *config, s
 	}
 }
 
+static void draw_motor(struct part *part, const struct machine_config *config, struct rng *rng)
+{
+	int poles = 2 * rng_integer(rng, 1, 4);
+
+	part->idle_share = rng_uniform(rng, 0.6, 1.1);
+	part->flutter *= 2;
+	for (int count = rng_integer(rng, 2, 16); count > 0; count--) {
+		double order = rng_log_uniform(rng, 150, 5000) * MINUTE / config->rpm;
+		int step = rng_chance(rng, 0.5) ? poles : 1;
+
+		add_tone(part, (struct part_tone){ .order = step * fmax(round(order / step), 1),
+						   .size = rng_log_uniform(rng, 0.03, 1) });
+	}
+}
+
 static void add_series(struct part *part, struct rng *rng, double hz, int count, double size)
 {
 	for (int k = 1; k <= count; k++)
@@ -225,6 +240,9 @@ void part_draw(struct part *part, enum machine_part kind, const struct machine_c
 		break;
 	case MACHINE_FANS:
 		draw_fans(part, rng);
+		break;
+	case MACHINE_MOTOR:
+		draw_motor(part, config, rng);
 		break;
 	default:
 		draw_panels(part, config, rng);

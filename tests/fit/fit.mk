@@ -5,8 +5,8 @@
 
 FIT_BUILD := $(BUILD)/fit
 # Each of these is the first of FIT_SEEDS_EACH seeds. The studies report on seeds from 1000000.
-FIT_FIRST_SEEDS ?= 0 4550
-FIT_SEEDS_EACH ?= 4550
+FIT_FIRST_SEEDS ?= 0 5500
+FIT_SEEDS_EACH ?= 5500
 FIT_PREFIXES := $(addprefix $(FIT_BUILD)/from-,$(FIT_FIRST_SEEDS))
 
 .PHONY: fit run-fit

@@ -4,8 +4,8 @@ Usage: fit.py HEADER PREFIX...
 
 One false window in a stable cut is a false alarm, and one right window in a chattering cut is a
 find. So the chatter network is fitted to whole hearings of a cut (multiple-instance learning): its
-loss is taken of the soft maximum of each hearing's log-odds. A fifth of the cuts is held back, and
-sets the thresholds. The same files give the same weights on the same machine.
+loss is taken of the soft maximum of each hearing's log-odds. Some of the cuts are held back, and
+set the thresholds. The same files give the same weights on the same machine.
 """
 import sys
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ Indices = NDArray[np.int64]
 HEARING, LABEL, DELAY_MS, TACH, KIND, COLUMNS = range(6)
 NO, YES, SIDEBAND, BYSTANDER = range(4)
 
-HELD_BACK = 5
+HELD_BACK = 2, 11  # So many pairs of cuts in so many, which is prime to the counts of the kinds.
 ROUNDS = 10
 EPOCHS_A_ROUND = 4
 BATCHES_AN_EPOCH = 200
@@ -46,7 +46,7 @@ class Rows:
     @property
     def held_back(self) -> NDArray[np.bool_]:
         """A cut is heard twice in a row, and seeds go in pairs of one stable and one not."""
-        return np.asarray(self.hearing // 4 % HELD_BACK == 0)
+        return np.asarray(self.hearing // 4 % HELD_BACK[1] < HELD_BACK[0])
 
 
 @dataclass

@@ -11,6 +11,7 @@
 	7 /* The least limit along a ramp or a toolpath is sought at so many points.               \
 	   */
 #define DEPTH_WANDER_PEAK 2.5 /* A wander seldom passes this many times its RMS. */
+#define SIDE_ENTRY_WIDTH 0.03
 #define GAP_EDGE_SECONDS 0.015
 
 static void add_mode(struct mill_config *tool, struct rng *rng, struct mode mode)
@@ -139,7 +140,7 @@ static bool find_least_limit(const struct cut_plan *plan, double sagged, double 
 {
 	const struct cut_truth *truth = &plan->truth;
 
-	if (truth->kind != KIND_RAMP && plan->variation == 0 && plan->path_period_s == 0)
+	if (truth->kind != KIND_RAMP && plan->variation == 0 && plan->narrowest == 1)
 		return true;
 	for (int i = 1; i <= PATH_POINTS; i++) {
 		double along = (double)i / PATH_POINTS;
@@ -224,6 +225,7 @@ static void draw_timing(struct cut_plan *plan, double longer_s, struct rng *rng)
 	struct cut_truth *truth = &plan->truth;
 	double entered_s = fmax(plan->entry.from_s, 0.5);
 
+	plan->widening.from_s = plan->entry.from_s;
 	truth->cut_from_s = fmax(plan->entry.from_s, 0);
 	truth->steady_to_s = entered_s + fmax(2.4, 85 * MINUTE / truth->rpm) + longer_s;
 	if (rng_chance(rng, 0.1))
@@ -240,7 +242,7 @@ static void draw_timing(struct cut_plan *plan, double longer_s, struct rng *rng)
 	} else if ((truth->kind == KIND_ENTRY && !truth->chatter) || rng_chance(rng, 0.3)) {
 		plan->exit =
 			(struct slope){ truth->steady_to_s, rng_log_uniform(rng, 0.003, 0.15) };
-		truth->seconds += rng_uniform(rng, 0.4, 1.2);
+		truth->seconds += rng_log_uniform(rng, 0.4, 3);
 	}
 	if (truth->kind == KIND_DEEPENING) {
 		plan->deepening.from_s = entered_s + rng_uniform(rng, 0.3, 0.5);
@@ -293,11 +295,14 @@ static void draw_unsteadiness(struct cut_plan *plan, struct rng *rng)
 		plan->mode_wander = draw_wandering(rng, 0.005, 0.025, 1, 10);
 	else if (!exact && rng_chance(rng, 0.4))
 		plan->mode_wander = draw_wandering(rng, 5e-4, 0.008, 0.5, 8);
-	if (plan->mode_wander.share > 0)
+	if (plan->mode_wander.share > 0 || (!exact && rng_chance(rng, 0.4)))
 		plan->depth_wander = draw_wandering(rng, 0.01, 0.12, 0.5, 8);
 	if (kind == KIND_TOOLPATH) {
 		plan->narrowest = rng_log_uniform(rng, 0.03, 0.5);
 		plan->path_period_s = rng_log_uniform(rng, 0.2, 1.2);
+	} else if (!exact && rng_chance(rng, 0.3)) {
+		plan->narrowest = SIDE_ENTRY_WIDTH;
+		plan->widening.seconds = rng_log_uniform(rng, 0.1, 0.6);
 	}
 }
 
@@ -306,7 +311,7 @@ static bool draw_deep_at_once(enum cut_kind kind, struct rng *rng)
 {
 	if (kind == KIND_ENTRY || kind == KIND_FROM_START)
 		return true;
-	return ((kind >= KIND_DRIVE && kind < KIND_RESONANT) || kind >= KIND_HUMP) &&
+	return ((kind >= KIND_DRIVE && kind < KIND_RESONANT) || kind >= KIND_BESIDE_HARMONIC) &&
 	       rng_chance(rng, 0.5);
 }
 
@@ -382,6 +387,8 @@ double cut_plan_width(const struct cut_plan *plan, double time_s)
 {
 	double before = before_closing(plan, time_s);
 
+	if (plan->widening.seconds > 0)
+		return plan->narrowest + (1 - plan->narrowest) * climb(plan->widening, time_s);
 	if (plan->path_period_s == 0 || before < 0)
 		return 1;
 	return 1 + (plan->narrowest - 1) * square(sin(PI * before / plan->path_period_s));

@@ -39,6 +39,7 @@ struct cut_plan {
 
 	/* The toolpath narrows the cut to this share of its width and back, once in each period. */
 	double narrowest, path_period_s;
+	struct slope widening; /* A tool that enters from the side widens the cut over this time. */
 
 	double top_hz; /* The sensor hears nothing above this; 0 is no limit. */
 };

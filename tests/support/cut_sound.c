@@ -16,9 +16,10 @@
 #define PULSE_WIDTH_MIN 4    /* samples */
 
 #define CHUNK_FRAMES 256
+#define NOISY_CHANCE 0.25
 #define TEETH_POINTS 4096 /* The sound of the teeth is tabulated at so many angles. */
 #define TEETH_ORDERS_MAX 120
-#define TEETH_UPDATE_FRAMES 16
+#define TEETH_UPDATE_FRAMES 32
 
 /* The sound that is being put together. */
 struct mix {
@@ -29,6 +30,8 @@ struct mix {
 	double scale; /* of everything but the tool: less beside chatter, which is the louder */
 	double power; /* so far */
 	double force; /* This is the mean cutting force in N at the full depth. */
+	double teeth, ambience; /* These are the levels of the teeth's own sound and of the shop's
+				   roar. */
 };
 
 static double time_of(const struct mix *mix, size_t frame)
@@ -124,31 +127,26 @@ static void add_background(struct mix *mix, struct microphone_config *config)
 	bool loud = mix->plan->truth.kind == KIND_LOUD_SHOP;
 
 	config->hum = loud ? draw_level(mix, 0.3, 1.2) : draw_level(mix, 0.005, 0.5);
-	config->ambience = loud ? draw_level(mix, 0.5, 1.5) : draw_level(mix, 0.01, 0.4);
+	mix->ambience = loud ? draw_level(mix, 0.5, 1.5) : draw_level(mix, 0.01, 0.4);
 	if (loud || rng_chance(mix->rng, 0.3))
 		disturb(mix, DISTURBANCE_WHINE, draw_level(mix, loud ? 0.2 : 0.02, 0.6), -INFINITY);
 	if (loud || rng_chance(mix->rng, 0.2))
 		disturb(mix, DISTURBANCE_PUMP, draw_level(mix, loud ? 0.1 : 0.02, 0.4), -INFINITY);
 }
 
-/*
- * The part, the fixture and the spindle also radiate each tooth's blow, whether or not the tool
- * chatters. That sound repeats every revolution, and follows the depth and the width of the cut.
- */
-static void add_teeth(struct mix *mix, double level)
+/* Tabulates one revolution of a random sound of the teeth, with an RMS of 1. */
+static void draw_teeth_sound(struct mix *mix, double top_hz, double runout,
+			     float table[TEETH_POINTS + 1])
 {
 	const struct cut_plan *plan = mix->plan;
-	double rate = plan->truth.sample_rate,
-	       fastest_hz = 1.06 * fmax(plan->first_rpm, plan->truth.rpm) / MINUTE;
-	double top_hz = fmin(rng_log_uniform(mix->rng, 1000, 9000), 0.45 * rate);
-	double runout = rng_log_uniform(mix->rng, 0.01, 0.7), fall = rng_uniform(mix->rng, 0, 1.5);
+	double fastest_hz =
+		(1 + 2 * plan->variation) * fmax(plan->first_rpm, plan->truth.rpm) / MINUTE;
 	int teeth = plan->truth.teeth,
 	    orders = (int)clamp(top_hz / fastest_hz, teeth, TEETH_ORDERS_MAX);
-	float table[TEETH_POINTS + 1] = { 0 };
-	double power = 0, area = 0;
+	double fall = rng_uniform(mix->rng, 0, 1.5), power = 0;
 
 	for (int order = 1; order <= orders; order++) {
-		double size = rng_log_uniform(mix->rng, 0.15, 1) * (order % teeth ? runout : 1) /
+		double size = rng_log_uniform(mix->rng, 0.1, 1) * (order % teeth ? runout : 1) /
 			      pow(fmax(1, (double)order / teeth), fall);
 		double complex value = size * cexp(rng_uniform(mix->rng, 0, TWO_PI) * I);
 		double complex turn = cexp(TWO_PI * order / TEETH_POINTS * I);
@@ -157,21 +155,47 @@ static void add_teeth(struct mix *mix, double level)
 			table[i] += (float)cimag(value);
 		power += square(size) / 2;
 	}
+	for (int i = 0; i <= TEETH_POINTS; i++)
+		table[i] /= (float)sqrt(power);
+}
+
+/*
+ * The part, the fixture and the spindle also radiate each tooth's blow, whether or not the tool
+ * chatters. That sound repeats every revolution, and follows the depth and the width of the cut.
+ * Its timbre shifts between two as the width changes and as the tool moves along the part.
+ */
+static void add_teeth(struct mix *mix, double level)
+{
+	const struct cut_plan *plan = mix->plan;
+	double top_hz = fmin(rng_log_uniform(mix->rng, 1000, 9000), 0.45 * plan->truth.sample_rate);
+	double runout = rng_log_uniform(mix->rng, 0.01, 0.8),
+	       shift = rng_log_uniform(mix->rng, 0.01, 0.5);
+	struct wander timbre = wander_draw(mix->rng, rng_log_uniform(mix->rng, 0.1, 2));
+	float table[2][TEETH_POINTS + 1] = { 0 };
+	double weight[2] = { 0 };
+
+	draw_teeth_sound(mix, top_hz, runout, table[0]);
+	draw_teeth_sound(mix, top_hz, runout, table[1]);
+	mix->teeth = level;
 	mix->power += square(level);
 	for (size_t i = 0; i < mix->run->frames; i++) {
-		double place = mix->run->samples[i].turns * TEETH_POINTS;
-		size_t whole = (size_t)fmax(place, 0), below = whole % TEETH_POINTS;
+		double place = fmax(mix->run->samples[i].turns, 0) * TEETH_POINTS;
+		size_t whole = (size_t)place, below = whole % TEETH_POINTS;
 
 		if (i % TEETH_UPDATE_FRAMES == 0) {
 			struct mill_setting setting = cut_plan_setting(plan, time_of(mix, i));
+			double width = setting.immersion / plan->mill.cut.immersion;
+			double size = level * setting.depth / plan->depth * sqrt(width);
+			double angle = 1 - width + shift * wander_at(&timbre, time_of(mix, i));
 
-			area = setting.depth / plan->depth * setting.immersion /
-			       plan->mill.cut.immersion;
+			weight[0] = size * cos(angle);
+			weight[1] = size * sin(angle);
 		}
-		mix->others[i] +=
-			(float)(level / sqrt(power) * area *
-				(table[below] +
-				 (place - (double)whole) * (table[below + 1] - table[below])));
+		for (size_t j = 0; j < 2; j++)
+			mix->others[i] += (float)(weight[j] *
+						  (table[j][below] +
+						   (place - (double)whole) * (table[j][below + 1] -
+									      table[j][below])));
 	}
 }
 
@@ -181,7 +205,7 @@ static bool is_loud(enum cut_kind kind, enum machine_part part, struct rng *rng)
 		[MACHINE_DRIVE] = KIND_DRIVE,      [MACHINE_BEARING] = KIND_BEARING,
 		[MACHINE_GEARS] = KIND_GEARS,      [MACHINE_COOLANT] = KIND_COOLANT,
 		[MACHINE_SERVOS] = KIND_COOLANT,   [MACHINE_FANS] = KIND_LOUD_SHOP,
-		[MACHINE_PANELS] = KIND_LOUD_SHOP,
+		[MACHINE_PANELS] = KIND_LOUD_SHOP, [MACHINE_MOTOR] = KIND_LOUD_SHOP,
 	};
 
 	return kind == named[part] || rng_chance(rng, kind == KIND_IDLE ? 0.4 : 0.03);
@@ -204,6 +228,16 @@ static void add_machine(struct mix *mix)
 			config.level[part] = draw_level(mix, 0.3, 3);
 		else if (rng_chance(mix->rng, 0.4))
 			config.level[part] = draw_level(mix, 0.01, 0.4);
+	/* In real recordings the noise floor is only 25 to 35 dB under the strongest peaks. */
+	if (rng_chance(mix->rng, NOISY_CHANCE)) {
+		double peaks = plan->truth.chatter ? 0.7 : sqrt(1 + square(mix->teeth));
+
+		mix->scale = fmax(mix->scale, 0.6 * peaks);
+		config.level[MACHINE_PANELS] = draw_level(mix, 0.3, 1.5);
+		config.level[MACHINE_FANS] = draw_level(mix, 0.05, 0.6);
+		config.level[MACHINE_MOTOR] = draw_level(mix, 0.05, 1);
+		mix->ambience = draw_level(mix, 0.2, 1.5);
+	}
 	machine = must_have(machine_create(&config, &err), &err);
 	for (size_t i = 0; i < mix->run->frames; i += CHUNK_FRAMES) {
 		double time_s = time_of(mix, i);
@@ -313,6 +347,7 @@ void record_microphone(const struct cut_plan *plan, const struct cut_run *run, s
 	add_machine(&mix);
 	if (kind == KIND_OTHER_MACHINE)
 		add_other_machine(&mix);
+	config.ambience = mix.ambience;
 	draw_room(&mix, &config);
 	level = kind == KIND_CLIPPED ? rng_log_uniform(rng, 0.9, 4)
 				     : rng_log_uniform(rng, 0.003, 0.08);
