@@ -1,4 +1,5 @@
-/* The detector on the labelled cuts in DIR/sound, and on the real recordings in DIR/real. */
+/* The detector on the labelled cuts in DIR/sound and DIR/shop, and on the real recordings in
+ * DIR/real. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -40,13 +41,13 @@ static void note(const char *name, const char *how, const char *wrong)
 		printf("%s, %s: %s\n", name, how, wrong);
 }
 
-/* A row is file,label,rpm,teeth,unstable_from_s,half_size_s. */
+/* A row is file,label,rpm,teeth,unstable_from_s,half_size_s, and may go on. */
 static void score_row(const char *folder, char *row, struct tally *with_tach, struct tally *alone)
 {
 	const char *name = strsep(&row, ","), *label = strsep(&row, ",");
 	double rpm = next_number(&row, 0), stated = alone->cuts % 2 ? 1.02 : 0.98;
 	struct random_cut *cut;
-	struct detection hearing;
+	struct detection result;
 
 	if (!label || rpm <= 0)
 		return;
@@ -57,21 +58,64 @@ static void score_row(const char *folder, char *row, struct tally *with_tach, st
 	cut->truth.unstable_from_s = next_number(&row, INFINITY);
 	cut->truth.half_size_s = next_number(&row, INFINITY);
 
-	hearing = hear(cut, &(struct detection_setup){ .tach = true });
-	note(name, "with its tach", tally_add(with_tach, &cut->truth, &hearing));
-	hearing = hear(cut, &(struct detection_setup){ .stated = stated });
-	note(name, "microphone alone", tally_add(alone, &cut->truth, &hearing));
+	result = hear(cut, &(struct detection_setup){ .tach = true });
+	note(name, "with its tach", tally_add(with_tach, &cut->truth, &result));
+	result = hear(cut, &(struct detection_setup){ .stated = stated });
+	note(name, "microphone alone", tally_add(alone, &cut->truth, &result));
 	random_cut_destroy(cut);
 }
 
-static bool score_cuts(const char *folder, FILE *index)
+/* The mistakes in every folder together, counting each hearing of a file. */
+struct mistakes {
+	int false_alarms, missed;
+};
+
+static void add_mistakes(struct mistakes *mistakes, const struct tally *tally)
+{
+	mistakes->false_alarms += tally->false_alarms;
+	mistakes->missed += tally->chattering - tally->found;
+}
+
+/* Returns false if the folder has no index. */
+static bool score_folder(const char *cases, const char *name, struct tally *tach,
+			 struct tally *alone, struct mistakes *mistakes)
+{
+	char folder[PATH_BYTES], path[2 * PATH_BYTES], row[512];
+	FILE *index;
+
+	snprintf(folder, sizeof(folder), "%s/%s", cases, name);
+	snprintf(path, sizeof(path), "%s/index.csv", folder);
+	index = fopen(path, "r");
+	if (!index) {
+		printf("%s: skipped, there is no %s\n", name, path);
+		return false;
+	}
+	while (fgets(row, sizeof(row), index))
+		score_row(folder, row, tach, alone);
+	fclose(index);
+	add_mistakes(mistakes, tach);
+	add_mistakes(mistakes, alone);
+	return true;
+}
+
+static void score_shop(const char *cases, struct mistakes *mistakes)
 {
 	static struct tally tach, alone;
-	char row[512];
+
+	if (!score_folder(cases, "shop", &tach, &alone, mistakes))
+		return;
+	printf("shop: of %d that chatter, %d found with a tach and %d without\n", tach.chattering,
+	       tach.found, alone.found);
+	report("shop, tach: median delay", 1e3 * quantile(tach.delay, tach.delays, 0.5), "ms");
+}
+
+static bool score_sound(const char *cases, struct mistakes *mistakes)
+{
+	static struct tally tach, alone;
 	bool met = true;
 
-	while (fgets(row, sizeof(row), index))
-		score_row(folder, row, &tach, &alone);
+	if (!score_folder(cases, "sound", &tach, &alone, mistakes))
+		return true;
 	met &= report_at_least("sound, tach: found", 100.0 * tach.found / tach.chattering, 97, "%");
 	met &= report_at_most("sound, tach: false", 100.0 * tach.false_alarms / tach.cuts, 1, "%");
 	met &= report_at_most("sound, tach: median delay",
@@ -98,16 +142,16 @@ static const struct crop {
 	{ "stable.mp3", 5496, 0, 10, 0, 0 },       { "stable.mp3", 5496, 3, 8, 0, 0 },
 };
 
-static const char *judge_crop(const struct crop *crop, const struct detection *hearing)
+static const char *judge_crop(const struct crop *crop, const struct detection *result)
 {
 	if (crop->chatter_to_s == 0)
-		return hearing->episodes ? "false alarm" : NULL;
-	if (!hearing->episodes)
+		return result->episodes ? "false alarm" : NULL;
+	if (!result->episodes)
 		return "missed";
-	if (crop->from_s + hearing->first.detected_s < crop->chatter_from_s ||
-	    crop->from_s + hearing->last_end_s > crop->chatter_to_s + BLOCK_SECONDS)
+	if (crop->from_s + result->first.detected_s < crop->chatter_from_s ||
+	    crop->from_s + result->last_end_s > crop->chatter_to_s + BLOCK_SECONDS)
 		return "flagged outside the cut";
-	return fabs(hearing->first.frequency_hz - 1070) > 15 ? "wrong frequency" : NULL;
+	return fabs(result->first.frequency_hz - 1070) > 15 ? "wrong frequency" : NULL;
 }
 
 static int score_crop(const char *folder, const struct crop *crop)
@@ -133,17 +177,17 @@ static int score_crop(const char *folder, const struct crop *crop)
 	for (size_t i = 0; i < ARRAY_SIZE(edits); i++) {
 		struct random_cut *edited = sound_edit(whole, crop->from_s, crop->to_s,
 						       edits[i].gain, edits[i].sample_rate);
-		struct detection hearing = hear(edited, &edits[i].setup);
+		struct detection result = hear(edited, &edits[i].setup);
 
-		note(name, edits[i].name, judge_crop(crop, &hearing));
-		wrong += judge_crop(crop, &hearing) != NULL;
+		note(name, edits[i].name, judge_crop(crop, &result));
+		wrong += judge_crop(crop, &result) != NULL;
 		random_cut_destroy(edited);
 	}
 	random_cut_destroy(whole);
 	return wrong;
 }
 
-/* One listener hears the same pass over and over while the noise runs on. Returns its alarms. */
+/* One detector hears the same pass over and over while the noise runs on. Returns its alarms. */
 static int cut_in_noise(struct random_cut *cut, const struct random_cut *noise, double gain,
 			const struct detection_setup *setup)
 {
@@ -192,13 +236,47 @@ static int alarms_in_an_hour(const char *folder)
 	return alarms;
 }
 
-static bool score_real(const char *folder)
+/* None of these chatters. Each is heard with its tooth count and without, from 2 % to either side.
+ */
+static void score_quiet_machines(const char *folder, struct mistakes *mistakes)
+{
+	static const struct {
+		const char *name;
+		double rpm;
+		int teeth;
+	} files[] = { { "stable.mp3", 5496, 4 },
+		      { "drive-idle.flac", 1480, 3 },
+		      { "robot-stable-1.flac", 7400, 3 },
+		      { "robot-stable-2.flac", 9000, 3 },
+		      { "stable-8khz.flac", 3120, 4 } };
+	static const struct detection_setup setups[] = { { .stated = 1 },
+							 { .stated = 1, .teeth = true },
+							 { .stated = 0.98 },
+							 { .stated = 1.02, .teeth = true } };
+
+	for (size_t i = 0; i < ARRAY_SIZE(files); i++) {
+		struct random_cut *sound = read_in(folder, files[i].name, 0);
+
+		sound->truth.rpm = files[i].rpm;
+		sound->truth.teeth = files[i].teeth;
+		for (size_t j = 0; j < ARRAY_SIZE(setups); j++) {
+			bool flagged = hear(sound, &setups[j]).episodes > 0;
+
+			note(files[i].name, "whole", flagged ? "false alarm" : NULL);
+			mistakes->false_alarms += flagged;
+		}
+		random_cut_destroy(sound);
+	}
+}
+
+static bool score_real(const char *folder, struct mistakes *mistakes)
 {
 	int wrong = 0;
 	bool met;
 
 	for (size_t i = 0; i < ARRAY_SIZE(crops); i++)
 		wrong += score_crop(folder, &crops[i]);
+	score_quiet_machines(folder, mistakes);
 	met = report_at_most("real recordings, edited: wrong", wrong, 0, "cases");
 	met &= report_at_most("an hour's stable cutting in real noise", alarms_in_an_hour(folder),
 			      0, "alarms");
@@ -207,25 +285,21 @@ static bool score_real(const char *folder)
 
 int main(int argc, char **argv)
 {
-	char folder[PATH_BYTES], path[2 * PATH_BYTES];
-	bool met = true;
-	FILE *index;
+	struct mistakes mistakes = { 0 };
+	char folder[PATH_BYTES];
+	bool met;
 
 	if (argc < 2)
 		return 2;
-	snprintf(folder, sizeof(folder), "%s/sound", argv[1]);
-	snprintf(path, sizeof(path), "%s/index.csv", folder);
-	index = fopen(path, "r");
-	if (index) {
-		met &= score_cuts(folder, index);
-		fclose(index);
-	} else {
-		printf("sound: skipped, there is no %s\n", path);
-	}
+	met = score_sound(argv[1], &mistakes);
+	score_shop(argv[1], &mistakes);
 	snprintf(folder, sizeof(folder), "%s/real", argv[1]);
 	if (access(folder, R_OK) == 0)
-		met &= score_real(folder);
+		met &= score_real(folder, &mistakes);
 	else
 		printf("real recordings: skipped, there is no %s\n", folder);
+	met &= report_at_most("sound, shop and real: false alarms", mistakes.false_alarms, 0,
+			      "hearings");
+	met &= report_at_most("sound and shop: missed", mistakes.missed, 2, "hearings");
 	return !met;
 }

@@ -57,7 +57,7 @@ int main(void)
 		random_cut_destroy(cut);
 	}
 	met = report_at_least("detector with a tach", with_tach.sound_s / with_tach.processor_s,
-			      200, "x real time");
+			      300, "x real time");
 	report("detector with a tach, slowest cut", with_tach.slowest, "x real time");
 	report("detector without", alone.sound_s / alone.processor_s, "x real time");
 	met &= report_at_most("detector: heap growth", with_tach.grown_bytes + alone.grown_bytes, 0,

@@ -13,18 +13,18 @@ static void every_kind_of_cut(void **state)
 	(void)state;
 	for (uint64_t seed = 0; seed < CUTS; seed++) {
 		struct random_cut *cut = random_cut_create(seed);
-		struct detection hearing = hear(cut, &(struct detection_setup){ .tach = true });
+		struct detection result = hear(cut, &(struct detection_setup){ .tach = true });
 
-		tally_add(&tach, &cut->truth, &hearing);
-		assert_within(hearing.last.rpm, cut->truth.rpm, 0.03);
-		assert_int_equal(hearing.faults & ~(unsigned)FAULT_MIC_CLIPPED, 0);
-		hearing = hear(cut, &(struct detection_setup){ .stated = 1.02 });
-		tally_add(&alone, &cut->truth, &hearing);
+		tally_add(&tach, &cut->truth, &result);
+		assert_within(result.last.rpm, cut->truth.rpm, 0.03);
+		assert_int_equal(result.faults & ~(unsigned)FAULT_MIC_CLIPPED, 0);
+		result = hear(cut, &(struct detection_setup){ .stated = 1.02 });
+		tally_add(&alone, &cut->truth, &result);
 		random_cut_destroy(cut);
 	}
 	assert_int_equal(tach.false_alarms, 0);
 	assert_in_range(tach.found, tach.chattering - 1, tach.chattering);
-	assert_in_range(tach.right_pitch, tach.found - 3, tach.found);
+	assert_in_range(tach.right_frequency, tach.found - 3, tach.found);
 	assert_between(quantile(tach.delay, tach.delays, 0.5), -0.05, 0.08);
 	assert_in_range(alone.false_alarms, 0, 1);
 	assert_in_range(alone.found, alone.chattering - 3, alone.chattering);

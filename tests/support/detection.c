@@ -6,7 +6,7 @@
 
 #define HELD_BLOCKS 10 /* 50 ms, about as long as the detector itself waits */
 #define TIMED_FROM_RPM 4000
-#define RIGHT_PITCH 0.03
+#define RIGHT_FREQUENCY 0.03
 
 struct recent {
 	double value[HELD_BLOCKS];
@@ -42,7 +42,7 @@ struct detection hear_with(struct detector *detector, struct random_cut *cut,
 	struct detector_hint hint = { .teeth = setup->teeth ? cut->truth.teeth : 0 };
 	struct recent variance = { 0 }, comb = { 0 };
 	struct episode_tracker tracker = { 0 };
-	struct detection hearing = { 0 };
+	struct detection result = { 0 };
 	struct block block;
 
 	cut->position = 0;
@@ -53,44 +53,47 @@ struct detection hear_with(struct detector *detector, struct random_cut *cut,
 		block.gap = first;
 		hint.rpm = setup->stated * random_cut_stated_rpm(cut);
 		verdict = detector_update(detector, &block, &hint);
-		hearing.episodes += episode_track(&tracker, verdict) == EPISODE_BEGAN;
-		if (hearing.episodes == 1)
-			hearing.first = tracker.episode;
-		hearing.seconds_in[verdict->state] += (double)block.frames / cut->truth.sample_rate;
-		hearing.faults |= verdict->faults;
-		hearing.last = *verdict;
+		result.episodes += episode_track(&tracker, verdict) == EPISODE_BEGAN;
+		if (result.episodes == 1)
+			result.first = tracker.episode;
+		result.seconds_in[verdict->state] += (double)block.frames / cut->truth.sample_rate;
+		if (verdict->state == CUT_CHATTER && verdict->time_s > cut->truth.half_size_s &&
+		    verdict->time_s <= cut->truth.steady_to_s)
+			result.flagged_s += (double)block.frames / cut->truth.sample_rate;
+		result.faults |= verdict->faults;
+		result.last = *verdict;
 		unstable = verdict->time_s >= cut->truth.unstable_from_s;
-		follow(&hearing.variance, &variance, verdict->variance_ratio, unstable);
-		follow(&hearing.comb, &comb, verdict->line_share, unstable);
+		follow(&result.variance, &variance, verdict->variance_ratio, unstable);
+		follow(&result.comb, &comb, verdict->line_share, unstable);
 	}
-	hearing.last_end_s = tracker.episode.end_s;
-	return hearing;
+	result.last_end_s = tracker.episode.end_s;
+	return result;
 }
 
 struct detection hear(struct random_cut *cut, const struct detection_setup *setup)
 {
 	struct detector *detector = detector_for(cut, setup);
-	struct detection hearing = hear_with(detector, cut, setup);
+	struct detection result = hear_with(detector, cut, setup);
 
 	detector_destroy(detector);
-	return hearing;
+	return result;
 }
 
 const char *tally_add(struct tally *tally, const struct cut_truth *truth,
-		      const struct detection *hearing)
+		      const struct detection *result)
 {
 	tally->cuts++;
 	tally->chattering += truth->chatter;
-	if (hearing->episodes && hearing->first.detected_s < truth->unstable_from_s) {
+	if (result->episodes && result->first.detected_s < truth->unstable_from_s) {
 		tally->false_alarms++;
 		return "false alarm";
 	}
-	if (!hearing->episodes)
+	if (!result->episodes)
 		return truth->chatter ? "missed" : NULL;
 	tally->found++;
-	tally->right_pitch += fabs(hearing->first.frequency_hz - truth->chatter_hz) <
-			      RIGHT_PITCH * truth->chatter_hz;
+	tally->right_frequency += fabs(result->first.frequency_hz - truth->chatter_hz) <
+				  RIGHT_FREQUENCY * truth->chatter_hz;
 	if (truth->rpm >= TIMED_FROM_RPM && tally->delays < TALLY_MAX)
-		tally->delay[tally->delays++] = hearing->first.detected_s - truth->half_size_s;
+		tally->delay[tally->delays++] = result->first.detected_s - truth->half_size_s;
 	return NULL;
 }

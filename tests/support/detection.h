@@ -1,4 +1,4 @@
-/* A whole sound put through a listener, and the count of right and wrong answers over many. */
+/* A whole sound is put through the detector, and the count of right and wrong answers over many. */
 #ifndef TESTS_SUPPORT_DETECTION_H
 #define TESTS_SUPPORT_DETECTION_H
 
@@ -25,6 +25,7 @@ struct detection {
 	int episodes;
 	struct episode first;
 	double last_end_s;
+	double flagged_s; /* The flag stood for this long between half size and steady_to_s. */
 	double seconds_in[CUT_CHATTER + 1]; /* by state */
 	unsigned faults;                    /* any that was seen */
 	struct verdict last;
@@ -33,7 +34,7 @@ struct detection {
 
 struct detector *detector_for(const struct random_cut *cut, const struct detection_setup *setup);
 
-/* Plays the cut from its start to a listener that may have heard others before. */
+/* Plays the cut from its start to a detector that may have heard others before. */
 struct detection hear_with(struct detector *detector, struct random_cut *cut,
 			   const struct detection_setup *setup);
 
@@ -41,13 +42,13 @@ struct detection hear(struct random_cut *cut, const struct detection_setup *setu
 
 struct tally {
 	int cuts, chattering, found, false_alarms;
-	int right_pitch; /* of those found, within 3 % of a known frequency */
+	int right_frequency; /* of those found, within 3 % of a known frequency */
 	size_t delays;
 	double delay[TALLY_MAX]; /* s from half size, at 4000 rpm and up */
 };
 
 /* Returns "false alarm", "missed", or NULL when the answer is right. */
 const char *tally_add(struct tally *tally, const struct cut_truth *truth,
-		      const struct detection *hearing);
+		      const struct detection *result);
 
 #endif

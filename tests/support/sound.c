@@ -44,6 +44,7 @@ struct random_cut *sound_read(const char *path, int tach_channel)
 	sound->truth = (struct cut_truth){
 		.unstable_from_s = INFINITY,
 		.half_size_s = INFINITY,
+		.steady_to_s = INFINITY,
 		.pulses_per_rev = 1,
 		.sample_rate = recording_sample_rate(recording),
 		.seconds = (double)sound->frames / recording_sample_rate(recording),
@@ -103,6 +104,7 @@ struct random_cut *sound_edit(const struct random_cut *sound, double from_s, dou
 	edited->truth.sample_rate = sample_rate;
 	edited->truth.seconds = (double)frames / sample_rate;
 	edited->truth.unstable_from_s -= from_s;
+	edited->truth.steady_to_s -= from_s;
 	edited->truth.half_size_s = fmax(sound->truth.half_size_s - from_s, 0);
 	return edited;
 }
