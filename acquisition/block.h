@@ -9,6 +9,7 @@
 #define BLOCK_SECONDS 0.005
 #define BLOCK_FRAMES_MAX 960 /* BLOCK_SECONDS at SAMPLE_RATE_MAX */
 #define BLOCK_EDGES_MAX 512
+#define SENSOR_AXES_MAX 3
 
 enum tach_source {
 	TACH_NONE, /* the speed is tracked from the sound */
@@ -32,6 +33,14 @@ struct block {
 	/* With TACH_GPIO: rising times in frames after mic[0]. A late edge is negative. */
 	size_t edge_count;
 	double edges[BLOCK_EDGES_MAX];
+
+	/* An accelerometer's first axis is in `mic`, and any others are here. */
+	float other_axis[SENSOR_AXES_MAX - 1][BLOCK_FRAMES_MAX];
 };
+
+static inline const float *block_axis(const struct block *block, size_t axis)
+{
+	return axis ? block->other_axis[axis - 1] : block->mic;
+}
 
 #endif

@@ -13,6 +13,10 @@ struct detector_config {
 	enum tach_polarity polarity;
 	int pulses_per_rev;
 	double sensitivity; /* 1 is normal, and higher flags sooner */
+
+	/* Both are 0 for a microphone. */
+	size_t other_axes; /* The blocks carry this many axes besides the first. */
+	double edge_hz;    /* Sound that was raised from a lower rate holds nothing above this. */
 };
 
 #endif

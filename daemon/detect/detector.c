@@ -39,6 +39,8 @@ static int check(const struct detector_config *config, struct error *err)
 	if (!(config->sensitivity >= SENSITIVITY_MIN && config->sensitivity <= SENSITIVITY_MAX))
 		return fail(err, "a sensitivity of %g is out of range; use %g to %g",
 			    config->sensitivity, SENSITIVITY_MIN, SENSITIVITY_MAX);
+	if (config->other_axes >= SENSOR_AXES_MAX)
+		return fail(err, "a sensor has at most %d axes", SENSOR_AXES_MAX);
 	return 0;
 }
 

@@ -60,7 +60,7 @@ static void measure_variance(struct evidence *evidence, const struct window *win
 		return;
 	evidence->usual_variance =
 		variance_follow(&evidence->variance, evidence->usual_variance, window->hop_s);
-	evidence->variance = variance_measure(sample, revolutions);
+	evidence->variance = variance_measure(sample, revolutions, 1 + evidence->config.other_axes);
 }
 
 static void set_scene(struct evidence *evidence, struct window *window, struct scene *scene)

@@ -12,6 +12,7 @@
 
 #define PLANS 7 /* Each power of two from WINDOW_POINTS_MIN to WINDOW_POINTS_MAX has a plan. */
 #define BINS_MAX (WINDOW_POINTS_MAX / 2 + 1)
+#define AXIS_BINS (BINS_MAX + 7) /* Each axis's transform is aligned like the first. */
 
 #define LOWEST_BIN 3    /* Below this bin, a peak meets its own negative frequency. */
 #define LEAST_SNR 10.0F /* Noise alone passes this ratio in about one bin of a thousand. */
@@ -21,24 +22,29 @@
 #define LEAST_ERROR_BINS 0.015
 
 struct peak_finder {
+	size_t axes;
+	double edge_hz;
 	float *window;
 	float complex *transform;
 	fftwf_plan plan[PLANS];
 
 	double bin_hz;
 	size_t bins;
+	size_t heard_bins;         /* This many lie below the edge of the sound. */
 	float power[1 + BINS_MAX]; /* The first is padding, so that every bin has two neighbours. */
 	float floor[BINS_MAX / FLOOR_BINS + 1];
 };
 
-struct peak_finder *peak_finder_create(struct error *err)
+struct peak_finder *peak_finder_create_for_axes(size_t axes, double edge_hz, struct error *err)
 {
 	struct peak_finder *finder = calloc(1, sizeof(*finder));
 
 	if (!finder)
 		goto no_memory;
-	finder->window = fftwf_alloc_real(WINDOW_POINTS_MAX);
-	finder->transform = fftwf_alloc_complex(BINS_MAX);
+	finder->axes = axes;
+	finder->edge_hz = edge_hz;
+	finder->window = fftwf_alloc_real(axes * WINDOW_POINTS_MAX);
+	finder->transform = fftwf_alloc_complex(axes * AXIS_BINS);
 	if (!finder->window || !finder->transform)
 		goto no_memory;
 	for (int i = 0; i < PLANS; i++) {
@@ -53,6 +59,11 @@ no_memory:
 	error_no_memory(err);
 	peak_finder_destroy(finder);
 	return NULL;
+}
+
+struct peak_finder *peak_finder_create(struct error *err)
+{
+	return peak_finder_create_for_axes(1, 0, err);
 }
 
 void peak_finder_destroy(struct peak_finder *finder)
@@ -126,6 +137,20 @@ static float noise_floor(const float *power)
 	return level / kept_of_noise;
 }
 
+/* Returns that bin in the transform of the axis on which it is strongest. */
+static const float complex *on_strongest_axis(const struct peak_finder *finder, size_t bin)
+{
+	const float complex *strongest = finder->transform + bin;
+
+	for (size_t axis = 1; axis < finder->axes; axis++) {
+		const float complex *at = finder->transform + axis * AXIS_BINS + bin;
+
+		if (norm(hann(at)) > norm(hann(strongest)))
+			strongest = at;
+	}
+	return strongest;
+}
+
 /*
  * For a tone `offset` bins above a peak, the neighbours stand to the peak as
  * (offset + 1) / (offset - 2) and (offset - 1) / (offset + 2). One combination of the two gives the
@@ -134,7 +159,7 @@ static float noise_floor(const float *power)
 static struct spectral_peak measure(const struct peak_finder *finder, size_t bin, float noise,
 				    double bin_hz)
 {
-	const float complex *at = finder->transform + bin;
+	const float complex *at = on_strongest_axis(finder, bin);
 	float complex below = hann(at - 1), peak = hann(at), above = hann(at + 1);
 	float complex divisor = 2 * peak - below - above;
 	float complex offset =
@@ -196,7 +221,7 @@ static void find_peaks(const struct peak_finder *finder, struct spectral_peaks *
 			size_t bin = block * FLOOR_BINS + (size_t)__builtin_ctz(maxima);
 			float noise = spectrum_floor(&spectrum, (double)bin * spectrum.bin_hz);
 
-			if (bin >= LOWEST_BIN && bin + 1 < spectrum.bins &&
+			if (bin >= LOWEST_BIN && bin + 1 < finder->heard_bins &&
 			    spectrum.power[bin] >= LEAST_SNR * noise) {
 				struct spectral_peak peak =
 					measure(finder, bin, noise, spectrum.bin_hz);
@@ -216,26 +241,45 @@ static lanes hann_pair(const float complex *bin)
 	return lanes_load(bin) - 0.5F * (lanes_load(bin - 1) + lanes_load(bin + 1));
 }
 
-/* Returns the whole window's power, apart from the first few bins. */
-static double measure_power(struct peak_finder *finder, float scale)
+/* Writes one axis's power, or adds it. Returns its total, apart from the first few bins. */
+static inline double measure_power(struct peak_finder *finder, size_t axis, float scale)
 {
+	const float complex *transform = finder->transform + axis * AXIS_BINS;
 	float *power = finder->power + 1;
 	lanes total = { 0 };
 
 	for (size_t bin = 1; bin < LANES; bin++)
-		power[bin] = scale * norm(hann(finder->transform + bin)) + SILENT_POWER;
+		power[bin] =
+			scale * norm(hann(transform + bin)) + (axis ? power[bin] : SILENT_POWER);
 	power[0] = power[1];
 	for (size_t bin = LANES; bin < finder->bins; bin += LANES) {
-		lanes low = hann_pair(finder->transform + bin),
-		      high = hann_pair(finder->transform + bin + 2);
+		lanes low = hann_pair(transform + bin), high = hann_pair(transform + bin + 2);
 		lanes real = __builtin_shufflevector(low, high, 0, 2, 4, 6);
 		lanes imaginary = __builtin_shufflevector(low, high, 1, 3, 5, 7);
 		lanes values = scale * (real * real + imaginary * imaginary) + SILENT_POWER;
 
-		lanes_store(power + bin, values);
+		lanes_store(power + bin, axis ? values + lanes_load(power + bin) : values);
 		total += values;
 	}
 	return lanes_sum(total) / HANN_NOISE_BINS;
+}
+
+/*
+ * The silence above the edge would pull the floor down, and make peaks and humps of the noise below
+ * it. So it is replaced by the floor of the last bins that were heard.
+ */
+static void continue_floor(struct peak_finder *finder)
+{
+	size_t heard = finder->heard_bins, first = heard > FLOOR_BINS ? heard - FLOOR_BINS : 0;
+	float *power = finder->power + 1, last[FLOOR_BINS], level;
+
+	for (size_t i = 0; i < FLOOR_BINS; i++)
+		last[i] = power[heard - 1 - i % (heard - first)];
+	level = noise_floor(last);
+	for (size_t bin = heard; bin < finder->bins; bin++)
+		power[bin] = level;
+	for (size_t block = heard / FLOOR_BINS; block < finder->bins / FLOOR_BINS; block++)
+		finder->floor[block] = level;
 }
 
 void peak_finder_run(struct peak_finder *finder, size_t points, double seconds, double top_hz,
@@ -247,12 +291,21 @@ void peak_finder_run(struct peak_finder *finder, size_t points, double seconds, 
 
 	while (((size_t)WINDOW_POINTS_MIN << plan) < points)
 		plan++;
-	fftwf_execute(finder->plan[plan]);
+	for (size_t axis = 0; axis < finder->axes; axis++)
+		fftwf_execute_dft_r2c(finder->plan[plan], finder->window + axis * WINDOW_POINTS_MAX,
+				      finder->transform + axis * AXIS_BINS);
 
-	finder->bins = bins - bins % FLOOR_BINS;
-	peaks->power = measure_power(finder, scale);
-	for (size_t block = 0; block < finder->bins / FLOOR_BINS; block++)
+	finder->heard_bins = finder->bins = bins - bins % FLOOR_BINS;
+	if (finder->edge_hz > 0)
+		finder->heard_bins =
+			(size_t)clamp(finder->edge_hz * seconds + 1.5, LANES, (double)finder->bins);
+	peaks->power = measure_power(finder, 0, scale);
+	for (size_t axis = 1; axis < finder->axes; axis++)
+		peaks->power += measure_power(finder, axis, scale);
+	for (size_t block = 0; block < finder->heard_bins / FLOOR_BINS; block++)
 		finder->floor[block] = noise_floor(finder->power + 1 + block * FLOOR_BINS);
+	if (finder->heard_bins < finder->bins)
+		continue_floor(finder);
 
 	peaks->bin_hz = finder->bin_hz = 1 / seconds;
 	peaks->count = 0;

@@ -48,9 +48,15 @@ struct peak_finder;
 
 /* This plans FFTs, so two threads may not create or destroy at once. */
 struct peak_finder *peak_finder_create(struct error *err);
+
+/*
+ * This finder sums the power spectra of several axes, so that their phases do not matter. Unless
+ * `edge_hz` is 0, the sound ends there abruptly, and the spectrum goes on as its noise floor.
+ */
+struct peak_finder *peak_finder_create_for_axes(size_t axes, double edge_hz, struct error *err);
 void peak_finder_destroy(struct peak_finder *finder);
 
-/* Returns the input buffer, which has room for WINDOW_POINTS_MAX samples. */
+/* Returns the input buffer, which has room for WINDOW_POINTS_MAX samples of each axis in turn. */
 float *peak_finder_window(struct peak_finder *finder);
 
 /* `points` is a power of two within the limits above. Looks no higher than `top_hz`. */

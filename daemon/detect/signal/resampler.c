@@ -25,6 +25,7 @@ struct section {
 
 struct resampler {
 	double sample_rate, top_hz;
+	size_t axis;
 	int up, down, phase; /* The ring's rate is the input's times up, over down. */
 	struct section section[SECTIONS];
 
@@ -52,18 +53,24 @@ static void design_low_pass(struct resampler *resampler)
 	}
 }
 
-struct resampler *resampler_create(double sample_rate, struct error *err)
+struct resampler *resampler_create_for_axis(double sample_rate, size_t axis, struct error *err)
 {
 	struct resampler *resampler = allocate(1, sizeof(*resampler), err);
 
 	if (!resampler)
 		return NULL;
 	resampler->sample_rate = sample_rate;
+	resampler->axis = axis;
 	resampler->top_hz = fmin(TOP_HZ, TOP_SHARE * sample_rate);
 	resampler->up = (int)ceil(LEAST_RATE / sample_rate);
 	resampler->down = (int)fmax(1, floor(sample_rate / LEAST_RATE));
 	design_low_pass(resampler);
 	return resampler;
+}
+
+struct resampler *resampler_create(double sample_rate, struct error *err)
+{
+	return resampler_create_for_axis(sample_rate, 0, err);
 }
 
 void resampler_destroy(struct resampler *resampler)
@@ -90,13 +97,14 @@ void resampler_add_sound(struct resampler *resampler, const struct block *block)
 	/* Local copies stay in registers. */
 	struct section first = resampler->section[0], second = resampler->section[1],
 		       third = resampler->section[2];
+	const float *sound = block_axis(block, resampler->axis);
 	uint64_t written = resampler->written;
 	int phase = resampler->phase;
 
 	if (block->gap)
 		resampler->unbroken_from = written;
 	for (size_t frame = 0; frame < block->frames; frame++) {
-		float in = block->mic[frame] * (float)resampler->up + DITHER;
+		float in = sound[frame] * (float)resampler->up + DITHER;
 
 		for (int i = 0; i < resampler->up; i++) {
 			float out =

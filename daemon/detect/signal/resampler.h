@@ -20,6 +20,9 @@
 struct resampler;
 
 struct resampler *resampler_create(double sample_rate, struct error *err);
+
+/* That one keeps the microphone, which is axis 0. This one keeps any axis of the blocks. */
+struct resampler *resampler_create_for_axis(double sample_rate, size_t axis, struct error *err);
 void resampler_destroy(struct resampler *resampler);
 
 /* Returns the highest frequency that is kept. */

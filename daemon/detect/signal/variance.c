@@ -8,9 +8,10 @@
 #define USUAL_SECONDS 0.5
 #define SILENCE 1e-24
 
-struct variance variance_measure(const float *sample, size_t revolutions)
+/* Adds one axis's variance at a fixed angle to `unrepeated`, and its whole variance to `total`. */
+static void add_axis(const float *sample, size_t revolutions, double *unrepeated, double *total)
 {
-	double count = (double)revolutions, sum = 0, squares = 0, within = 0, total;
+	double count = (double)revolutions, sum = 0, squares = 0, within = 0;
 
 	for (size_t angle = 0; angle < VARIANCE_ANGLES; angle++) {
 		double angle_sum = 0, angle_squares = 0;
@@ -25,9 +26,19 @@ struct variance variance_measure(const float *sample, size_t revolutions)
 		sum += angle_sum;
 		squares += angle_squares;
 	}
-	within = fmax(within / (VARIANCE_ANGLES * (count - 1)), SILENCE);
+	*unrepeated += within / (VARIANCE_ANGLES * (count - 1));
 	count *= VARIANCE_ANGLES;
-	total = (squares - square(sum) / count) / (count - 1);
+	*total += (squares - square(sum) / count) / (count - 1);
+}
+
+struct variance variance_measure(const float *sample, size_t revolutions, size_t axes)
+{
+	double within = 0, total = 0;
+
+	for (size_t axis = 0; axis < axes; axis++)
+		add_axis(sample + axis * revolutions * VARIANCE_ANGLES, revolutions, &within,
+			 &total);
+	within = fmax(within, SILENCE);
 	return (struct variance){ within, total > SILENCE ? fmin(within / total, 1) : 0 };
 }
 

@@ -14,8 +14,11 @@ struct variance {
 	double share; /* It is this share of the sound's power. */
 };
 
-/* `sample` has VARIANCE_ANGLES samples for each of two or more revolutions. */
-struct variance variance_measure(const float *sample, size_t revolutions);
+/*
+ * `sample` has VARIANCE_ANGLES samples for each of two or more revolutions, for one axis after the
+ * other. The axes' variances add up.
+ */
+struct variance variance_measure(const float *sample, size_t revolutions, size_t axes);
 
 /* Returns the variance over its usual value, or 1 while that is still 0. */
 double variance_ratio(const struct variance *variance, double usual);

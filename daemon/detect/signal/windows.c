@@ -31,8 +31,9 @@ static const struct shape {
 struct windows {
 	struct detector_config config;
 	struct detector_hint hint;
-	struct resampler *resampler;
-	struct tach *tach; /* This is NULL without a tach. */
+	size_t axes;
+	struct resampler *resampler[SENSOR_AXES_MAX]; /* They all keep the same time and angle. */
+	struct tach *tach;                            /* This is NULL without a tach. */
 	struct tach_monitor tach_monitor;
 	struct peak_finder *finder;
 	struct speed_tracker tracker;
@@ -54,13 +55,20 @@ struct windows *windows_create(const struct detector_config *config, struct erro
 	if (!windows)
 		return NULL;
 	windows->config = *config;
-	windows->resampler = resampler_create(config->sample_rate, err);
-	windows->finder = peak_finder_create(err);
+	windows->axes = 1 + config->other_axes;
+	for (size_t axis = 0; axis < windows->axes; axis++) {
+		windows->resampler[axis] =
+			resampler_create_for_axis(config->sample_rate, axis, err);
+		if (!windows->resampler[axis]) {
+			windows_destroy(windows);
+			return NULL;
+		}
+	}
+	windows->finder = peak_finder_create_for_axes(windows->axes, config->edge_hz, err);
 	if (config->tach != TACH_NONE)
 		windows->tach = tach_create(config->sample_rate, config->tach, config->polarity,
 					    config->pulses_per_rev, err);
-	if (!windows->resampler || !windows->finder ||
-	    (config->tach != TACH_NONE && !windows->tach)) {
+	if (!windows->finder || (config->tach != TACH_NONE && !windows->tach)) {
 		windows_destroy(windows);
 		return NULL;
 	}
@@ -71,7 +79,8 @@ void windows_destroy(struct windows *windows)
 {
 	if (!windows)
 		return;
-	resampler_destroy(windows->resampler);
+	for (size_t axis = 0; axis < windows->axes; axis++)
+		resampler_destroy(windows->resampler[axis]);
 	tach_destroy(windows->tach);
 	peak_finder_destroy(windows->finder);
 	free(windows);
@@ -128,13 +137,15 @@ void windows_update(struct windows *windows, const struct block *block,
 	windows->hint = *hint;
 	windows->frames += block->frames;
 	windows->time_s = (double)windows->frames / windows->config.sample_rate;
-	resampler_add_sound(windows->resampler, block);
+	for (size_t axis = 0; axis < windows->axes; axis++)
+		resampler_add_sound(windows->resampler[axis], block);
 	if (!windows->tach)
 		return;
 
 	tach_feed(windows->tach, block, in_range(hint->rpm) ? hint->rpm : 0);
 	while (tach_next(windows->tach, &revolution)) {
-		resampler_add_revolution(windows->resampler, &revolution);
+		for (size_t axis = 0; axis < windows->axes; axis++)
+			resampler_add_revolution(windows->resampler[axis], &revolution);
 		windows->turned_s = windows->time_s;
 	}
 	windows->tach_rpm = in_range(tach_rpm(windows->tach)) ? tach_rpm(windows->tach) : 0;
@@ -155,10 +166,15 @@ static size_t points_for(double seconds)
 	return points;
 }
 
+static float *input_of(struct windows *windows, size_t axis)
+{
+	return peak_finder_window(windows->finder) + axis * WINDOW_POINTS_MAX;
+}
+
 static void find_peaks(struct windows *windows, double seconds, struct window *window)
 {
 	peak_finder_run(windows->finder, points_for(seconds), seconds,
-			resampler_top_hz(windows->resampler), &window->peaks);
+			resampler_top_hz(windows->resampler[0]), &window->peaks);
 	window->spectrum = peak_finder_spectrum(windows->finder);
 }
 
@@ -169,11 +185,12 @@ static bool window_by_angle(struct windows *windows, double seconds, struct wind
 
 	if (windows->turned_s <= windows->made_s[window->span])
 		return false;
-	turns = resampler_turns(windows->resampler, revolutions);
+	turns = resampler_turns(windows->resampler[0], revolutions);
 	if (turns.seconds == 0)
 		return false;
-	resample_by_angle(windows->resampler, revolutions, peak_finder_window(windows->finder),
-			  points_for(turns.seconds));
+	for (size_t axis = 0; axis < windows->axes; axis++)
+		resample_by_angle(windows->resampler[axis], revolutions, input_of(windows, axis),
+				  points_for(turns.seconds));
 	find_peaks(windows, turns.seconds, window);
 	window->spindle_hz = (double)revolutions / turns.seconds;
 	window->spindle_error_hz =
@@ -194,10 +211,11 @@ static bool window_by_time(struct windows *windows, double seconds, struct windo
 	};
 	struct speed_track fit;
 
-	if (resampler_seconds(windows->resampler) < seconds)
+	if (resampler_seconds(windows->resampler[0]) < seconds)
 		return false;
-	resample_by_time(windows->resampler, seconds, peak_finder_window(windows->finder),
-			 points_for(seconds));
+	for (size_t axis = 0; axis < windows->axes; axis++)
+		resample_by_time(windows->resampler[axis], seconds, input_of(windows, axis),
+				 points_for(seconds));
 	find_peaks(windows, seconds, window);
 	fit = speed_tracker_update(&windows->tracker, &window->peaks, &request);
 	window->spindle_hz = fit.hz;
@@ -236,11 +254,15 @@ const float *windows_by_revolution(struct windows *windows, const struct window 
 	float *sample = peak_finder_window(windows->finder);
 
 	*revolutions = (size_t)(window->spindle_hz / window->peaks.bin_hz + 1e-6);
-	if (window->exact)
-		resample_by_angle(windows->resampler, *revolutions, sample, *revolutions * angles);
-	else
-		resample_by_time(windows->resampler, (double)*revolutions / window->spindle_hz,
-				 sample, *revolutions * angles);
+	for (size_t axis = 0, points = *revolutions * angles; axis < windows->axes; axis++) {
+		if (window->exact)
+			resample_by_angle(windows->resampler[axis], *revolutions,
+					  sample + axis * points, points);
+		else
+			resample_by_time(windows->resampler[axis],
+					 (double)*revolutions / window->spindle_hz,
+					 sample + axis * points, points);
+	}
 	return sample;
 }
 

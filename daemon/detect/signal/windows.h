@@ -31,7 +31,10 @@ bool windows_next(struct windows *windows, enum span span, struct window *window
 /* The speed is found in the sound with the help of these, which must outlive the windows. */
 void windows_compare_with(struct windows *windows, const struct earlier_spectra *earlier);
 
-/* Samples the brief window just made, which must have a speed, at `angles` a revolution. */
+/*
+ * Samples the brief window just made, which must have a speed, at `angles` a revolution. Any other
+ * axes follow the first.
+ */
 const float *windows_by_revolution(struct windows *windows, const struct window *window,
 				   size_t angles, size_t *revolutions);
 
