@@ -342,7 +342,9 @@ static void note_for_job(void *job, const char *text)
 
 int columns_read(struct tap_job *job, struct text *text)
 {
-	const struct table_source source = { job->name, job->err, note_for_job, job };
+	const struct table_source source = {
+		.name = job->name, .err = job->err, .note = note_for_job, .context = job
+	};
 	struct sheet sheet = { .job = job };
 
 	if (!table_read(&source, text, &sheet.table))

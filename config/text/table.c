@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "config/text/clock_time.h"
 #include "config/text/number.h"
 #include "rcsa/base/memory.h"
 
@@ -18,7 +19,9 @@
 /* What the lines of a sample have in common, when cut at one separator. */
 struct layout {
 	char separator;
-	long score; /* numbers less other cells, over the lines that could be rows */
+	bool samples;
+	bool splits_decimals; /* The separator is the decimal comma of a single column. */
+	long score;           /* numbers less other cells, over the lines that could be rows */
 	size_t rows;
 	size_t numbers[TABLE_MAX_CELLS]; /* how many of those hold a number in each place */
 	bool proved[NUMBER_DECIMAL_COMMA + 1];
@@ -30,6 +33,8 @@ struct reader {
 	int stray_line; /* the first that is no row since the rows began */
 	const char *stray;
 	int head_line; /* the last above the rows */
+	struct table_limits limits;
+	size_t first_width; /* The first row has this many cells. */
 	struct cells cells;
 };
 
@@ -76,11 +81,20 @@ bool cells_split(struct cells *cells, const char *line, char separator)
 	return !line[strspn(line, SEPARATORS)];
 }
 
-static bool is_number(const char *cell)
+static bool is_number(const char *cell, bool samples)
 {
 	double value;
 
-	return number_parse(cell, NUMBER_ANY_STYLE, &value) != NUMBER_MALFORMED;
+	return number_parse(cell, NUMBER_ANY_STYLE, &value) != NUMBER_MALFORMED ||
+	       (samples && clock_time_parse(cell, &value));
+}
+
+/* Nobody writes the whole numbers -0 or 012, so "-0,5" and "1,012" are decimals. */
+static bool is_split_decimal(const struct cells *cells)
+{
+	if (cells->count != 2 || strpbrk(cells->at[0], ".:") || strchr(cells->at[1], '.'))
+		return false;
+	return !strcmp(cells->at[0], "-0") || (cells->at[1][0] == '0' && cells->at[1][1]);
 }
 
 static void weigh_line(struct layout *layout, const struct cells *cells)
@@ -89,12 +103,14 @@ static void weigh_line(struct layout *layout, const struct cells *cells)
 	long numbers = 0, others = 0;
 
 	for (size_t i = 0; i < cells->count; i++) {
-		numeric[i] = is_number(cells->at[i]);
+		numeric[i] = is_number(cells->at[i], layout->samples);
 		numbers += numeric[i];
 		others += !numeric[i] && *cells->at[i];
 	}
-	if (numbers < 2)
+	if (numbers < (layout->samples && !others ? 1 : 2))
 		return;
+	layout->splits_decimals |=
+		layout->samples && layout->separator == ',' && !others && is_split_decimal(cells);
 
 	/* A line of mostly words is likelier a title with a date than a row with remarks. */
 	size_t weight = numbers > others ? ROW_WEIGHT : 1;
@@ -135,10 +151,11 @@ static void find_layout(struct reader *reader, char *text)
 	struct layout best = { .separator = ' ' };
 
 	for (const char *separator = SEPARATORS; *separator; separator++) {
-		struct layout layout = { .separator = *separator };
+		struct layout layout = { .separator = *separator,
+					 .samples = table->source.samples };
 
 		weigh_text(&layout, text, &reader->cells);
-		if (4 * layout.score > 5 * best.score)
+		if (4 * layout.score > 5 * best.score && !layout.splits_decimals)
 			best = layout;
 	}
 	table->separator = best.separator;
@@ -161,15 +178,17 @@ static const char *cell_in(const struct reader *reader, size_t column)
 static bool is_row(const struct reader *reader)
 {
 	const struct table *table = reader->table;
+	bool samples = table->source.samples;
 	size_t numbers = 0;
 
-	if (!is_number(cell_in(reader, 0)))
+	if (!is_number(cell_in(reader, 0), samples))
 		return false;
 	if (table->rows)
 		return true;
 	for (size_t i = 0; i < table->columns; i++)
-		numbers += is_number(cell_in(reader, i));
-	return numbers >= 2 && table->cell_of[table->columns - 1] < reader->cells.count;
+		numbers += is_number(cell_in(reader, i), samples);
+	return numbers >= (table->columns > 1 ? 2 : 1) &&
+	       table->cell_of[table->columns - 1] < reader->cells.count;
 }
 
 static bool is_comment(const char *line)
@@ -196,16 +215,16 @@ static bool follows_broken_row(const struct table *table)
 		return false;
 	cells_split(&cells, table->heads[table->head_count - 1], table->separator);
 	for (size_t i = 1; i < table->columns; i++)
-		if (table->cell_of[i] >= cells.count || !is_number(cells.at[table->cell_of[i]]))
+		if (table->cell_of[i] >= cells.count ||
+		    !is_number(cells.at[table->cell_of[i]], false))
 			return false;
 	return true;
 }
 
-static int make_room(struct table *table, int line)
+static int make_room(struct table *table, int line, int limit)
 {
-	if ((table->rows + 1) * table->columns > MAX_VALUES)
-		return table_fail(table, line, "it holds over %d numbers; export fewer",
-				  MAX_VALUES);
+	if ((table->rows + 1) * table->columns > (size_t)limit)
+		return table_fail(table, line, "it holds over %d numbers; export fewer", limit);
 
 	struct error *err = table->source.err;
 	double *values =
@@ -237,12 +256,17 @@ static int add_row(struct reader *reader, int line)
 				  "\"%.60s\" breaks the rows of numbers; correct it, or keep one "
 				  "table to a file",
 				  reader->stray);
-	if (width < reader->cells.count && is_number(reader->cells.at[width]) &&
+	if (!table->rows)
+		reader->first_width = reader->cells.count;
+	/* A logger may fill a slow column in only some of the rows. */
+	if (width < reader->cells.count && is_number(reader->cells.at[width], false) &&
+	    !(table->source.samples && table->separator == ',' &&
+	      reader->cells.count == reader->first_width) &&
 	    strchr(", ", table->separator))
 		return table_fail(table, line,
 				  "this row has more numbers than the others; look for a stray %s",
 				  table->separator == ',' ? "comma" : "space");
-	if (make_room(table, line))
+	if (make_room(table, line, reader->limits.values))
 		return -1;
 	for (size_t i = 0; i < table->columns; i++) {
 		double *value = &table->values[table->rows * table->columns + i];
@@ -254,7 +278,9 @@ static int add_row(struct reader *reader, int line)
 				"the comma in %s may mark thousands or decimals; save the "
 				"file with decimal points",
 				cell_in(reader, i));
-		if (status)
+		if (status && table->source.samples && clock_time_parse(cell_in(reader, i), value))
+			table->is_clock[i] |= !table->rows;
+		else if (status)
 			*value = NAN;
 	}
 	for (size_t i = width; !table->rows && i < reader->cells.count; i++) {
@@ -338,33 +364,36 @@ static void narrow(char *text)
 	*to = '\0';
 }
 
-static bool has_too_many_lines(const char *text)
+static bool has_too_many_lines(const char *text, int limit)
 {
 	for (int lines = 0; (text = strchr(text, '\n')); text++)
-		if (++lines > MAX_LINES)
+		if (++lines > limit)
 			return true;
 	return false;
 }
 
 int table_read(const struct table_source *source, struct text *text, struct table *table)
 {
-	struct reader reader = { .table = table };
+	struct reader reader = { .table = table, .limits = { MAX_LINES, MAX_VALUES } };
+	const char *what = source->samples ? "record" : "response";
 
 	*table = (struct table){ .source = *source };
+	if (source->samples)
+		reader.limits = *source->samples;
 	if (!text->rest[strspn(text->rest, " \t\n")])
-		return table_fail(table, 0, "it is empty; export the response again");
-	if (has_too_many_lines(text->rest))
+		return table_fail(table, 0, "it is empty; export the %s again", what);
+	if (has_too_many_lines(text->rest, reader.limits.lines))
 		return table_fail(table, 0, "it is over the limit of %d lines; export fewer points",
-				  MAX_LINES);
+				  reader.limits.lines);
 	narrow(text->rest);
 	find_layout(&reader, text->rest);
-	if (table->columns >= 2 && read_lines(&reader, text))
+	if (table->columns >= (source->samples ? 1 : 2) && read_lines(&reader, text))
 		return -1;
 	if (!table->rows)
 		return table_fail(
 			table, 0,
-			"it holds text, but no columns of numbers; export the response as "
-			"CSV or UFF 58");
+			"it holds text, but no columns of numbers; export the %s as CSV or UFF 58",
+			what);
 	return 0;
 }
 

@@ -13,6 +13,10 @@
 #define TABLE_MAX_CELLS 256 /* in a line */
 #define TABLE_MAX_HEADS 256 /* lines kept from above the numbers: the nearest ones */
 
+struct table_limits {
+	int lines, values;
+};
+
 /* Where a table comes from, and where its errors and notes go. */
 struct table_source {
 	const char *name;
@@ -21,6 +25,12 @@ struct table_source {
 	/* Told of text below the rows, which is left out. With NULL, such text is an error. */
 	void (*note)(void *context, const char *text);
 	void *context;
+
+	/*
+	 * If this is set, the table holds samples against time and may be this large. It may then
+	 * have a single column, and times of day count as numbers of seconds.
+	 */
+	const struct table_limits *samples;
 };
 
 struct table {
@@ -28,6 +38,7 @@ struct table {
 	char separator; /* a space stands for any run of blanks */
 	size_t columns;
 	size_t cell_of[TABLE_MAX_CELLS]; /* each column's place in a line */
+	bool is_clock[TABLE_MAX_CELLS];  /* The column starts with a time of day. */
 	size_t rows;
 	double *values; /* row by row; NaN where a cell holds no number */
 	int *lines;     /* of each row */

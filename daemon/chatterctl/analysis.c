@@ -3,9 +3,10 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
-#include "acquisition/audio/recording.h"
+#include "daemon/chatterctl/input.h"
 #include "daemon/detect/signal/speed_tracker.h"
 #include "rcsa/base/memory.h"
 
@@ -37,7 +38,7 @@ struct hold {
 struct run {
 	struct analysis *analysis;
 	struct episode_tracker tracker;
-	struct mean stretch_rpm, stretch_limit_share, cutting_rpm, turning_rpm;
+	struct mean stretch_rpm, cutting_rpm, turning_rpm;
 
 	enum cut_state next_state; /* one that differs from the stretch's, and since when */
 	double next_from_s;
@@ -94,7 +95,7 @@ static int add_stretch(struct run *run, struct error *err)
 	stretches[count] = (struct state_span){ .state = run->next_state, .from_s = from_s };
 	analysis->stretches = stretches;
 	analysis->stretch_count = count + 1;
-	run->stretch_rpm = run->stretch_limit_share = (struct mean){ 0 };
+	run->stretch_rpm = (struct mean){ 0 };
 	return 0;
 }
 
@@ -112,9 +113,6 @@ static int extend_timeline(struct run *run, const struct verdict *verdict, struc
 		if (verdict->rpm > 0 && verdict->state != CUT_UNKNOWN)
 			mean_add(&run->stretch_rpm, verdict->rpm);
 		last->rpm = mean_of(&run->stretch_rpm);
-		if (verdict->limit_share > 0)
-			mean_add(&run->stretch_limit_share, verdict->limit_share);
-		last->limit_share = mean_of(&run->stretch_limit_share);
 		return 0;
 	}
 	if (verdict->state != CUT_CHATTER &&
@@ -186,23 +184,23 @@ static int take_verdict(struct run *run, const struct verdict *verdict, struct e
 	return extend_timeline(run, verdict, err);
 }
 
-static int listen(struct run *run, const struct analysis_request *request,
-		  struct recording *recording, struct detector *detector, struct error *err)
+static int listen(struct run *run, const struct analysis_request *request, struct input *input,
+		  struct detector *detector, struct error *err)
 {
-	double seconds = recording_seconds(recording);
+	double seconds = input->seconds;
 	struct block block;
 	int status;
 
 	if (add_stretch(run, err))
 		return -1;
-	while ((status = recording_read(recording, &block, err)) > 0) {
+	while ((status = input_read(input, &block, err)) > 0) {
 		const struct verdict *verdict = detector_update(detector, &block, &request->hint);
 
 		follow_hold(&run->hold, verdict, request->hint.rpm);
 		if (take_verdict(run, verdict, err))
 			return -1;
 		if (request->observe)
-			request->observe(request->context, &block, verdict,
+			request->observe(request->context, &block, 1 + input->other_axes, verdict,
 					 seconds > 0 ? fmin(verdict->time_s / seconds, 1) : 0);
 	}
 	if (status < 0)
@@ -220,20 +218,23 @@ static int check_heard(const struct run *run, const struct analysis_request *req
 		       struct error *err)
 {
 	const struct analysis *analysis = run->analysis;
+	int mic_channel = analysis->axes         ? analysis->axis_number[0]
+			  : request->mic_channel ? request->mic_channel
+						 : 1;
 
 	if (often(analysis, FAULT_SWAPPED))
 		return fail(
 			err,
 			"%s: channel %d carries pulses and channel %d sound; swap --mic-channel "
 			"and --tach-channel",
-			request->path, request->mic_channel, request->tach_channel);
+			request->path, mic_channel, request->tach_channel);
 	if (analysis->episode_count)
 		return 0;
 	if (analysis->seconds > 0 && run->loudest < SILENT_LEVEL)
 		return fail(err,
 			    "%s: channel %d is silent, so there is no rotation to hear; check the "
 			    "microphone and --mic-channel",
-			    request->path, request->mic_channel);
+			    request->path, mic_channel);
 	if (run->longest_heard_s > fmin(HEARD_SECONDS, analysis->seconds / 3) &&
 	    (request->tach_channel || was_held(&run->hold, run->heard_s)))
 		return 0;
@@ -253,19 +254,62 @@ static int check_heard(const struct run *run, const struct analysis_request *req
 		    request->path, request->hint.rpm);
 }
 
+static void describe_record(struct analysis *analysis, const struct input *input)
+{
+	const struct record *record = &input->record;
+
+	analysis->axes = record->axes;
+	analysis->record_rate = record->rate;
+	analysis->edge_hz = input->edge_hz;
+	analysis->taken = record->taken;
+	analysis->note_count = record->note_count;
+	memcpy(analysis->axis_number, record->axis_number, sizeof(record->axis_number));
+	memcpy(analysis->notes, record->notes, sizeof(record->notes));
+}
+
+/*
+ * A record is read a little ahead of what is heard, which a flag's time must count. Its clipping
+ * was judged on the samples as saved, and its silence is a reading that stands still.
+ */
+static void finish_record(struct analysis *analysis, const struct input *input, const char *path)
+{
+	double *silent_s = &analysis->fault_seconds[ffs(FAULT_MIC_SILENT) - 1];
+
+	for (size_t i = 0; i < analysis->episode_count; i++) {
+		struct episode *episode = &analysis->episodes[i];
+
+		episode->detected_s =
+			fmin(episode->detected_s + input->lookahead_s, analysis->seconds);
+		episode->end_s = fmax(episode->end_s, episode->detected_s);
+	}
+	for (size_t i = 1; i < analysis->stretch_count; i++) {
+		struct state_span *stretch = &analysis->stretches[i];
+
+		if (stretch->state == CUT_CHATTER)
+			stretch[-1].to_s = stretch->from_s =
+				fmin(stretch->from_s + input->lookahead_s, stretch->to_s);
+	}
+	if (*silent_s > 0)
+		error_write(&analysis->notes[analysis->note_count++],
+			    "%s: for %.1f s the sensor's reading stands still", path, *silent_s);
+	*silent_s = analysis->fault_seconds[ffs(FAULT_MIC_CLIPPED) - 1] = 0;
+}
+
 int analysis_run(const struct analysis_request *request, struct analysis *analysis,
 		 struct error *err)
 {
 	struct run run = { .analysis = analysis };
-	struct recording *recording;
 	struct detector *detector;
+	struct input input;
 	int status = -1;
 
 	*analysis = (struct analysis){ 0 };
-	recording = recording_open(request->path, request->mic_channel, request->tach_channel, err);
-	if (!recording)
+	if (input_open(&input, request->path, request->mic_channel, &request->record, err)) {
+		input_close(&input);
 		return -1;
-	analysis->sample_rate = recording_sample_rate(recording);
+	}
+	describe_record(analysis, &input);
+	analysis->sample_rate = input.sample_rate;
 	detector = detector_create(
 		&(struct detector_config){
 			.sample_rate = analysis->sample_rate,
@@ -273,11 +317,15 @@ int analysis_run(const struct analysis_request *request, struct analysis *analys
 			.polarity = request->polarity,
 			.pulses_per_rev = request->pulses_per_rev,
 			.sensitivity = request->sensitivity,
+			.other_axes = input.other_axes,
+			.edge_hz = input.edge_hz,
 		},
 		err);
-	if (detector && listen(&run, request, recording, detector, err) == 0) {
-		const char *warning = recording_warning(recording);
+	if (detector && listen(&run, request, &input, detector, err) == 0) {
+		const char *warning = input.recording ? recording_warning(input.recording) : NULL;
 
+		if (!input.recording)
+			finish_record(analysis, &input, request->path);
 		snprintf(analysis->warning, sizeof(analysis->warning), "%s",
 			 warning ? warning : "");
 		analysis->rpm =
@@ -285,7 +333,7 @@ int analysis_run(const struct analysis_request *request, struct analysis *analys
 		status = check_heard(&run, request, err);
 	}
 	detector_destroy(detector);
-	recording_close(recording);
+	input_close(&input);
 	return status;
 }
 

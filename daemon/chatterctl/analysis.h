@@ -2,6 +2,7 @@
 #ifndef DAEMON_CHATTERCTL_ANALYSIS_H
 #define DAEMON_CHATTERCTL_ANALYSIS_H
 
+#include "config/record/record.h"
 #include "daemon/detect/detector.h"
 #include "daemon/detect/episode.h"
 
@@ -9,16 +10,17 @@
 
 struct analysis_request {
 	const char *path;
-	int mic_channel;
-	int tach_channel; /* 0 for none */
+	int mic_channel;              /* 0 unless it was given */
+	int tach_channel;             /* 0 for none */
+	struct record_options record; /* for an accelerometer; its tach is `tach_channel` */
 	enum tach_polarity polarity;
 	int pulses_per_rev;
 	double sensitivity;
 	struct detector_hint hint;
 
 	/* If not NULL, sees every block with its verdict, and the share of the file read so far. */
-	void (*observe)(void *context, const struct block *block, const struct verdict *verdict,
-			double share);
+	void (*observe)(void *context, const struct block *block, size_t axes,
+			const struct verdict *verdict, double share);
 	void *context;
 };
 
@@ -26,8 +28,7 @@ struct analysis_request {
 struct state_span {
 	enum cut_state state;
 	double from_s, to_s;
-	double rpm;         /* the mean; 0 if unknown */
-	double limit_share; /* the mean; 0 if unknown */
+	double rpm; /* the mean; 0 if unknown */
 };
 
 struct analysis {
@@ -36,6 +37,13 @@ struct analysis {
 	int teeth;  /* as given, or as last heard in a cut; 0 if unknown */
 	double fault_seconds[FAULT_KINDS];
 	char warning[ERROR_TEXT_SIZE]; /* about the file; may be empty */
+
+	/* These describe an accelerometer's record as struct record does. A recording has no axes.
+	 */
+	size_t axes, note_count;
+	int axis_number[SENSOR_AXES_MAX];
+	double record_rate, edge_hz;
+	struct error taken, notes[RECORD_NOTES_MAX + 1];
 
 	size_t episode_count, stretch_count;
 	struct episode *episodes;

@@ -6,6 +6,7 @@
 
 #include "acquisition/audio/pcm.h"
 #include "acquisition/tach/tach.h"
+#include "config/text/table.h"
 #include "config/tool/tool.h"
 #include "daemon/chatterctl/analysis.h"
 #include "daemon/chatterctl/command.h"
@@ -15,14 +16,29 @@
 #include "rcsa/base/memory.h"
 #include "rcsa/base/spindle_speeds.h"
 
+static int read_record_options(const struct args *args, struct analysis_request *request,
+			       struct error *err)
+{
+	struct record_options *record = &request->record;
+
+	record->axes = args_has(args, "axes") ? args_text(args, "axes") : NULL;
+	record->tach = request->tach_channel;
+	if (args_integer(args, "time-column", 1, TABLE_MAX_CELLS, &record->time, err) ||
+	    args_number(args, "rate", RECORD_RATE_MIN, SAMPLE_RATE_MAX, &record->rate, err))
+		return COMMAND_MISUSED;
+	if (record->axes && request->mic_channel)
+		return misuse(err, "give either --axes or --mic-channel");
+	return 0;
+}
+
 static int read_request(const struct args *args, struct analysis_request *request,
 			struct error *err)
 {
 	int polarity = TACH_EITHER;
 
-	*request = (struct analysis_request){
-		.path = args_operand(args), .mic_channel = 1, .pulses_per_rev = 1, .sensitivity = 1
-	};
+	*request = (struct analysis_request){ .path = args_operand(args),
+					      .pulses_per_rev = 1,
+					      .sensitivity = 1 };
 	if (args_integer(args, "mic-channel", 1, PCM_CHANNELS_MAX, &request->mic_channel, err) ||
 	    args_integer(args, "tach-channel", 1, PCM_CHANNELS_MAX, &request->tach_channel, err) ||
 	    args_number(args, "rpm", SPINDLE_RPM_MIN, SPINDLE_RPM_MAX, &request->hint.rpm, err) ||
@@ -36,19 +52,22 @@ static int read_request(const struct args *args, struct analysis_request *reques
 	request->polarity = (enum tach_polarity)polarity;
 	if (!request->tach_channel && request->hint.rpm == 0)
 		return misuse(err, "give --tach-channel N, or the spindle's speed with --rpm R");
-	if (request->tach_channel == request->mic_channel)
+	if (read_record_options(args, request, err))
+		return COMMAND_MISUSED;
+	if (request->tach_channel == (request->mic_channel ? request->mic_channel : 1) &&
+	    (request->mic_channel || !record_recognise(request->path, &request->record)))
 		return misuse(err,
 			      "channel %d cannot be both the tach and the microphone; give "
 			      "--mic-channel too",
-			      request->mic_channel);
+			      request->tach_channel);
 	return report_check(args, err);
 }
 
-static void observe(void *context, const struct block *block, const struct verdict *verdict,
-		    double share)
+static void observe(void *context, const struct block *block, size_t axes,
+		    const struct verdict *verdict, double share)
 {
 	if (context)
-		digester_hear(context, block, verdict);
+		digester_hear(context, block, axes, verdict);
 	progress("listening", share);
 }
 
@@ -100,13 +119,19 @@ static json_t *episode_json(const struct episode *episode, const struct advice *
 
 static json_t *stretch_json(const struct state_span *stretch)
 {
-	json_t *limit_share = stretch->limit_share > 0
-				      ? json_real(rounded(stretch->limit_share, 100))
-				      : json_null();
-
-	return json_pack("{ss sf sf sf so}", "state", cut_state_name(stretch->state), "from_s",
+	/* The sound alone does not tell how near a cut is to its limit, so that field is null. */
+	return json_pack("{ss sf sf sf sn}", "state", cut_state_name(stretch->state), "from_s",
 			 rounded(stretch->from_s, 1e4), "to_s", rounded(stretch->to_s, 1e4), "rpm",
-			 round(stretch->rpm), "limit_share", limit_share);
+			 round(stretch->rpm), "limit_share");
+}
+
+static json_t *record_json(const struct analysis *analysis)
+{
+	json_t *axes = json_array();
+
+	for (size_t i = 0; i < analysis->axes; i++)
+		json_array_append_new(axes, json_integer(analysis->axis_number[i]));
+	return json_pack("{so sf}", "axes", axes, "rate_hz", rounded(analysis->record_rate, 100));
 }
 
 static int print_json(const struct analysis *analysis, const struct advice *advice,
@@ -125,6 +150,8 @@ static int print_json(const struct analysis *analysis, const struct advice *advi
 		"rpm", rounded(analysis->rpm, 10), "teeth",
 		analysis->teeth ? json_integer(analysis->teeth) : json_null(), "duration_s",
 		rounded(analysis->seconds, 1e4), "episodes", episodes, "timeline", timeline);
+	if (root && analysis->axes)
+		status |= json_object_set_new(root, "record", record_json(analysis));
 	if (root && status == 0) {
 		json_dumpf(root, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(12));
 		putchar('\n');
@@ -144,10 +171,7 @@ static void print_timeline(const struct analysis *analysis)
 			printf("%7.0f", stretch->rpm);
 		else
 			printf("%7s", "-");
-		printf("  %s", cut_state_name(stretch->state));
-		if (stretch->limit_share >= NEAR_LIMIT_SHARE)
-			printf(", close to its limit");
-		putchar('\n');
+		printf("  %s\n", cut_state_name(stretch->state));
 	}
 }
 
@@ -176,6 +200,19 @@ static bool has_cut(const struct analysis *analysis)
 		    analysis->stretches[i].state != CUT_IDLE)
 			return true;
 	return false;
+}
+
+/* This is said even if the record is then refused, since a wrong column or rate may be why. */
+static void say_what_was_taken(const struct analysis *analysis, const char *path)
+{
+	if (!analysis->axes)
+		return;
+	fprintf(stderr, "%s: %s", path, analysis->taken.text);
+	if (analysis->edge_hz > 0)
+		fprintf(stderr, "; it shows chatter up to %.0f Hz", analysis->edge_hz);
+	fputc('\n', stderr);
+	for (size_t i = 0; i < analysis->note_count; i++)
+		warning("%s", analysis->notes[i].text);
 }
 
 static void warn(const struct analysis *analysis, const struct analysis_request *request)
@@ -214,6 +251,7 @@ static int run(const struct args *args, struct error *err)
 	else
 		status = analysis_run(&request, &analysis, err);
 	progress("listening", 1);
+	say_what_was_taken(&analysis, request.path);
 	if (status)
 		goto out;
 	advice = allocate(analysis.episode_count + 1, sizeof(*advice), err);
@@ -243,6 +281,15 @@ static const struct flag flags[] = {
 	  .value = "R",
 	  .help = "the spindle's speed within 3 %, if there is no tach" },
 	{ .name = "mic-channel", .value = "N", .help = "the microphone's channel (1)" },
+	{ .name = "axes",
+	  .value = "LIST",
+	  .help = "an accelerometer's columns or channels, such as 2,3,4 or x,y" },
+	{ .name = "time-column",
+	  .value = "N",
+	  .help = "a table's column of times, if it is not found" },
+	{ .name = "rate",
+	  .value = "HZ",
+	  .help = "a record's sample rate, if it tells none or a wrong one" },
 	{ .name = "teeth", .value = "N", .help = "the tool's tooth count, if known" },
 	{ .name = "tool", .value = "FILE", .help = "a tool file, whose lobes improve the advice" },
 	{ .name = "pulses-per-rev", .value = "N", .help = "the tach's pulses in a revolution (1)" },
@@ -260,9 +307,11 @@ const struct command command_analyze = {
 	.summary = "Find the chatter in a recording, and recommend a speed",
 	.operand = "FILE",
 	.details =
-		"FILE is WAV, FLAC, MP3 or Ogg. It is heard once, front to back, as the daemon\n"
-		"would hear it. Give --tach-channel or --rpm; with both, the sound stands in when\n"
-		"the tach fails.",
+		"FILE is sound (WAV, FLAC, MP3 or Ogg), or an accelerometer's record from 1000 Hz\n"
+		"up (CSV or other columns, or UFF 58), whose axes are judged together. It is "
+		"heard\n"
+		"once, front to back, as the daemon would hear it. Give --tach-channel or --rpm;\n"
+		"with both, the sound stands in when the tach fails.",
 	.example = "analyze cut.wav --rpm 12000 --teeth 3",
 	.flags = flags,
 	.run = run,

@@ -18,7 +18,7 @@ FUZZ_SOURCES := $(filter config/% ipc/% rcsa/base/error.c rcsa/response/frf.c rc
 fuzz_objects = $(patsubst %.c,$(FUZZ_BUILD)/obj/%.o,$(1))
 
 # Fewer for the targets that take milliseconds an input.
-FUZZ_RUNS = $(if $(filter recording stream tap tool,$*),1500,10000)
+FUZZ_RUNS = $(if $(filter record recording stream tap tool,$*),1500,10000)
 
 # An input that fails is kept as build/fuzz/NAME-crash-HASH; give it to build/fuzz/fuzz_NAME.
 FUZZ_RUN = $< -dict=$(FUZZ_BUILD)/seeds/words -max_len=8192 -timeout=60 \

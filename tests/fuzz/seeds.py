@@ -122,6 +122,18 @@ def taps():
              for form in (WAV_16, WAV_FLOAT, FLAC_16, AIFF_16)])
 
 
+def records():
+    wave = [(i, math.sin(i), math.cos(2.3 * i)) for i in range(150)]
+    forms = [("|\ntime [s],x [g],y [g]\n", "{s:.5f},{x:.3f},{y:.3f}\n"),
+             ("x,3|\nZeit;x;y\n", "2026-03-01 23:59:{s:06.3f};{x:.2f};{y:.2f}\n"),
+             ("|\nSample rate: 1.6 kHz\n", "{x:.3f}\n"),
+             ("|013\n# dt = 0.5 ms\nn ax tach\n", "{i} {x:.3f} {y:.0f}\n"),
+             ("|1\n", "{x:.3f}\t{y:.3f}\n")]
+    tables = [head + "".join(row.format(i=i, s=(i + 9 * (i > 75)) / 1650, x=x, y=y)
+                             for i, x, y in wave) for head, row in forms]
+    return tables + [b"|\n" + as_bytes(tap).split(b"\n", 1)[1] for tap in taps()]
+
+
 def requests():
     frames = [struct.pack(">HHHB", 1, 0, len(pdu) + 1, 1) + pdu for pdu in (
         struct.pack(">BHH", 3, 16, 6), struct.pack(">BHH", 6, 4, 3), struct.pack(">BHH", 4, 0, 1),
@@ -145,6 +157,7 @@ def seeds():
         "tool": tools(),
         "points": [outline(), "mode;x_in;y_in;z_in;ux;uy;uz\n1;0;0;1;0,5;0;0\n2;0;0;2;1;0;0\n"],
         "tap": taps(),
+        "record": records(),
         "recording": recordings(),
         "stream": waves(),
         "allow": ["192.0.2.7, 198.51.100.0/24 ::1", "2001:db8::/32"],

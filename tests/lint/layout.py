@@ -8,7 +8,7 @@ ORDER: list[str | tuple[str, ...]] = [
     "rcsa/time_domain", "rcsa/best_speeds",
     "ipc/os", "ipc/modbus", "ipc/socket",
     "acquisition", "acquisition/tach", "acquisition/audio",
-    "config/text", "config/tap", "config/tool", "config/service",
+    "config/text", "config/tap", "config/record", "config/tool", "config/service",
     "daemon/model",
     "daemon/detect/signal", "daemon/detect/evidence", "daemon/detect",
     "daemon/control/select", "daemon/control",

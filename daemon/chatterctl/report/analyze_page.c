@@ -46,7 +46,8 @@ static double choose_top_hz(const struct digest *digest, const struct analysis *
 
 	for (size_t i = 0; i < analysis->episode_count; i++)
 		hz = fmax(hz, analysis->episodes[i].frequency_hz);
-	return fmin(fmax(TOP_RATIO * hz, TOP_HZ_MIN), (double)digest->bin_count * digest->bin_hz);
+	hz = fmin(fmax(TOP_RATIO * hz, TOP_HZ_MIN), (double)digest->bin_count * digest->bin_hz);
+	return analysis->edge_hz > 0 ? fmin(hz, analysis->edge_hz) : hz;
 }
 
 static void write_finding(struct page *page, const struct analysis *analysis,
@@ -74,6 +75,13 @@ static void write_finding(struct page *page, const struct analysis *analysis,
 		page_finding(page, "Stable: no chatter in %.1f s at %.0f rpm.", analysis->seconds,
 			     analysis->rpm);
 	}
+	if (analysis->axes)
+		page_text(page,
+			  "From this record the analysis %s. The spectra are the sums of the "
+			  "axes', and the samples are the strongest axis's.",
+			  analysis->taken.text);
+	for (size_t i = 0; i < analysis->note_count; i++)
+		page_warning(page, "%s.", analysis->notes[i].text);
 	if (analysis->warning[0])
 		page_warning(page, "%s.", analysis->warning);
 	for (int bit = 0; bit < FAULT_KINDS; bit++)
@@ -152,8 +160,7 @@ static void list_timeline(struct page *page, const struct analysis *analysis)
 		page_cell(page, "%.2f", stretch->from_s);
 		page_cell(page, "%.2f", stretch->to_s);
 		page_number(page, stretch->rpm, 0);
-		page_cell(page, "%s%s", cut_state_name(stretch->state),
-			  stretch->limit_share >= NEAR_LIMIT_SHARE ? ", close to its limit" : "");
+		page_cell(page, "%s", cut_state_name(stretch->state));
 	}
 	page_table_end(page);
 }

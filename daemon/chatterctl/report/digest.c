@@ -20,10 +20,10 @@ struct digester {
 	struct error why;
 
 	double sample_rate;
-	size_t window, frames;
+	size_t axes, window, frames;
 	size_t drawn_frames,
 		kept_frames; /* at the last spectrum for a column, and for an excerpt */
-	float ring[WINDOW_MAX], taper[WINDOW_MAX], in[WINDOW_MAX];
+	float ring[SENSOR_AXES_MAX][WINDOW_MAX], taper[WINDOW_MAX], in[WINDOW_MAX];
 	fftwf_complex out[WINDOW_MAX / 2 + 1];
 	fftwf_plan plan;
 
@@ -137,14 +137,17 @@ static void transform(struct digester *digester, struct spectrum *spectrum)
 {
 	size_t first = digester->frames - digester->window;
 
-	for (size_t i = 0; i < digester->window; i++)
-		digester->in[i] = digester->taper[i] * digester->ring[(first + i) % WINDOW_MAX];
-	fftwf_execute(digester->plan);
 	*spectrum = (struct spectrum){ .time_s = (double)first / digester->sample_rate };
-	for (size_t bin = 0; bin < digester->digest.bin_count; bin++) {
-		const float *parts = (const float *)&digester->out[bin];
+	for (size_t axis = 0; axis < digester->axes; axis++) {
+		for (size_t i = 0; i < digester->window; i++)
+			digester->in[i] =
+				digester->taper[i] * digester->ring[axis][(first + i) % WINDOW_MAX];
+		fftwf_execute(digester->plan);
+		for (size_t bin = 0; bin < digester->digest.bin_count; bin++) {
+			const float *parts = (const float *)&digester->out[bin];
 
-		spectrum->power[bin] = parts[0] * parts[0] + parts[1] * parts[1];
+			spectrum->power[bin] += parts[0] * parts[0] + parts[1] * parts[1];
+		}
 	}
 }
 
@@ -172,7 +175,7 @@ static void take_spectrum(struct digester *digester)
 	}
 }
 
-void digester_hear(struct digester *digester, const struct block *block,
+void digester_hear(struct digester *digester, const struct block *block, size_t axes,
 		   const struct verdict *verdict)
 {
 	struct digest *digest = &digester->digest;
@@ -190,8 +193,12 @@ void digester_hear(struct digester *digester, const struct block *block,
 	digest->level = fmax(digest->level, verdict->level);
 	excerpts_follow(&digest->excerpts, verdict);
 
-	for (size_t i = 0; i < block->frames; i++)
-		digester->ring[digester->frames++ % WINDOW_MAX] = block->mic[i];
+	digester->axes = axes;
+	for (size_t axis = 0; axis < axes; axis++)
+		for (size_t i = 0; i < block->frames; i++)
+			digester->ring[axis][(digester->frames + i) % WINDOW_MAX] =
+				block_axis(block, axis)[i];
+	digester->frames += block->frames;
 	if (digester->frames >= digester->window)
 		take_spectrum(digester);
 

@@ -35,7 +35,7 @@ struct digester;
 struct digester *digester_create(const struct analysis_request *request, struct error *err);
 void digester_destroy(struct digester *digester);
 
-void digester_hear(struct digester *digester, const struct block *block,
+void digester_hear(struct digester *digester, const struct block *block, size_t axes,
 		   const struct verdict *verdict);
 
 /* After the last block. The result lasts as long as the digester. NULL on a failure. */

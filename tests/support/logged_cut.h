@@ -1,0 +1,24 @@
+/* Seeded cuts as a three-axis logger saves them: CSV in g, with gravity, at 1 to 12 kHz. */
+#ifndef TESTS_SUPPORT_LOGGED_CUT_H
+#define TESTS_SUPPORT_LOGGED_CUT_H
+
+#include "config/record/record.h"
+#include "tests/support/detection.h"
+
+#define LOGGED_TACH_COLUMN 5 /* The time comes first, and then x, y and z. */
+
+struct logged_cut {
+	struct cut_truth truth;
+	char *text;
+	size_t size;
+};
+
+/* Odd seeds chatter. Without `filtered`, what lies above half the rate folds back into the band. */
+struct logged_cut logged_cut_create(uint64_t seed, bool filtered);
+void logged_cut_release(struct logged_cut *cut);
+
+/* Reads and hears it as `analyze` does, with the teeth given and the speed stated 1 % off. */
+struct detection logged_cut_hear(const struct logged_cut *cut,
+				 const struct record_options *options);
+
+#endif
