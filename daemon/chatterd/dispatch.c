@@ -125,7 +125,8 @@ static void take_verdict(struct service *service, const struct verdict *verdict)
 	service->verdict = *verdict;
 	if (event == EPISODE_BEGAN)
 		begin_record(service);
-	event_log_verdict(&service->event_log, verdict, service->active_tool.control.number);
+	event_log_verdict(&service->event_log, verdict, service->active_tool.control.number,
+			  service->output->margin);
 	dispatch(service);
 	if (event == EPISODE_ENDED)
 		finish_record(service);

@@ -105,17 +105,19 @@ static void log_state(struct event_log *event_log, const struct verdict *verdict
 			    verdict->rpm, verdict->variance_ratio, 100 * verdict->async_share);
 }
 
-void event_log_verdict(struct event_log *event_log, const struct verdict *verdict, int tool)
+void event_log_verdict(struct event_log *event_log, const struct verdict *verdict, int tool,
+		       struct margin margin)
 {
 	double threshold = event_log->near_limit.logged ? CLEAR_OF_LIMIT_SHARE : NEAR_LIMIT_SHARE;
-	bool near = verdict->state != CUT_CHATTER && verdict->limit_share > threshold;
+	bool near = verdict->state != CUT_CHATTER && margin.limit_share >= threshold;
 	const struct fact facts[] = {
 		{ "TOOL", .value = known(tool) },
 		{ "STATE", .text = cut_state_word(verdict->state) },
 		{ "RPM", .value = known(verdict->rpm) },
 		{ "VARIANCE_RATIO", .value = known(verdict->variance_ratio) },
 		{ "ASYNC_SHARE", .value = known(verdict->async_share) },
-		{ "LIMIT_SHARE", .value = known(verdict->limit_share) },
+		{ "LIMIT_SHARE", .value = known(margin.limit_share) },
+		{ "DEPTH_MM", .value = known(margin.depth / MM) },
 		{ "SOUND_S", .value = verdict->time_s },
 		{ 0 },
 	};
@@ -124,8 +126,10 @@ void event_log_verdict(struct event_log *event_log, const struct verdict *verdic
 	log_state(event_log, verdict, tool, facts);
 	if (settles(&event_log->near_limit, near, verdict->time_s, STATE_SETTLE_S) && near)
 		journal_say(MESSAGE_NEAR_LIMIT, facts,
-			    "%sstable, but at about %.0f %% of its stability limit, %.0f rpm",
-			    label_of(tool).text, 100 * verdict->limit_share, verdict->rpm);
+			    "%sstable, but at about %.0f %% of its stability limit, %.0f rpm: the "
+			    "CNC's depth is %.2f mm, and the tool's model gives %.2f mm",
+			    label_of(tool).text, 100 * margin.limit_share, verdict->rpm,
+			    margin.depth / MM, margin.depth / margin.limit_share / MM);
 }
 
 void event_log_event(const struct control_event *event, const struct verdict *verdict)

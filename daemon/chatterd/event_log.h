@@ -3,6 +3,7 @@
 #define DAEMON_CHATTERD_EVENT_LOG_H
 
 #include "daemon/control/event.h"
+#include "daemon/control/select/margin.h"
 #include "daemon/detect/verdict.h"
 #include "daemon/store/history.h"
 
@@ -18,7 +19,8 @@ struct event_log {
 };
 
 /* `tool` is 0 if it is not known. */
-void event_log_verdict(struct event_log *event_log, const struct verdict *verdict, int tool);
+void event_log_verdict(struct event_log *event_log, const struct verdict *verdict, int tool,
+		       struct margin margin);
 void event_log_event(const struct control_event *event, const struct verdict *verdict);
 void event_log_episode(const struct history_episode *episode);
 

@@ -60,13 +60,13 @@ static json_t *describe_tool(const struct service *service)
 			 measured(service_overhang(service) / MM));
 }
 
-static json_t *describe_cut(const struct verdict *verdict)
+static json_t *describe_cut(const struct verdict *verdict, struct margin margin)
 {
-	return json_pack(
-		"{ss so so so so so}", "state", cut_state_word(verdict->state), "rpm",
-		measured(verdict->rpm), "variance_ratio", measured(verdict->variance_ratio),
-		"async_share", measured(verdict->async_share), "limit_share",
-		measured(verdict->limit_share), "chatter_hz", measured(verdict->chatter_hz));
+	return json_pack("{ss so so so so so}", "state", cut_state_word(verdict->state), "rpm",
+			 measured(verdict->rpm), "variance_ratio",
+			 measured(verdict->variance_ratio), "async_share",
+			 measured(verdict->async_share), "limit_share",
+			 measured(margin.limit_share), "chatter_hz", measured(verdict->chatter_hz));
 }
 
 static json_t *describe_override(const struct control_output *output)
@@ -86,7 +86,8 @@ static json_t *status(const struct service *service)
 
 	return json_pack("{ss ss sf so so so so so}", "version", CHATTERD_VERSION, "mode",
 			 mode_names[service->options.control.automatic], "uptime_s",
-			 monotonic_s() - service->started_s, "cut", describe_cut(verdict), "tool",
+			 monotonic_s() - service->started_s, "cut",
+			 describe_cut(verdict, service->output->margin), "tool",
 			 describe_tool(service), "override", describe_override(service->output),
 			 "sensors", describe_sensors(service, verdict), "cnc",
 			 describe_cnc(service));

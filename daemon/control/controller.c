@@ -254,6 +254,7 @@ const struct control_output *controller_step(struct controller *controller,
 	issue_command(controller);
 
 	output->state = regulator->state;
+	output->margin = watch_margin(controller);
 	output->reason = reason(controller);
 	output->expected_rpm = input->cnc.alive ? output->context.programmed_rpm *
 							  output->command.spindle_percent / 100

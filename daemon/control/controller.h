@@ -8,6 +8,7 @@
 
 #include "daemon/control/event.h"
 #include "daemon/control/gate.h"
+#include "daemon/control/select/margin.h"
 #include "daemon/control/select/predicted_lobes.h"
 #include "daemon/control/select/tool_history.h"
 #include "daemon/detect/verdict.h"
@@ -40,6 +41,7 @@ struct control_output {
 	enum gate_refusal gate; /* This says why no override could go out now, if so. */
 	const char *reason;     /* This static clause explains the override or its absence. */
 	double expected_rpm;    /* This is the detector's hint, or 0 with no link or spindle off. */
+	struct margin margin;   /* This says how near a stable cut is to its limit. */
 
 	size_t event_count; /* The events are those of this step alone. */
 	struct control_event events[CONTROL_EVENTS_MAX];

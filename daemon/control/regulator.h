@@ -44,6 +44,13 @@ struct regulator {
 	double proving_depth, proving_s; /* This depth, in m, has been stable for this long. */
 	double proven_depth;  /* This is the deepest cut recorded as stable at 100 %, in m. */
 	double checked_depth; /* This is the deepest cut checked against the lobes, in m. */
+
+	struct margin_watch {
+		double rpm, depth; /* The cut has been stable at about this speed and depth. */
+		double stable_s;   /* That has lasted this long. */
+		bool estimated;
+		double limit_share;
+	} margin;
 };
 
 struct controller {

@@ -10,4 +10,8 @@ void warn_of_chatter(struct controller *controller);
 /* Warns, once a cut, if the programmed speed and depth are predicted to chatter. */
 void warn_if_predicted(struct controller *controller);
 
+/* Returns how near the cut is to its limit, once it has been stable for a while. Call it each step.
+ */
+struct margin watch_margin(struct controller *controller);
+
 #endif

@@ -6,7 +6,6 @@
 #include "daemon/detect/alarm.h"
 #include "daemon/detect/classifier.h"
 #include "daemon/detect/cut_monitor.h"
-#include "daemon/detect/evidence/margin.h"
 #include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
@@ -20,7 +19,6 @@ struct detector {
 	struct evidence *evidence;
 	struct alarm alarm;
 	struct cut_monitor cut;
-	struct margin margin;
 
 	struct variance variance;
 	double stable_variance; /* This follows the variance except during chatter. */
@@ -84,20 +82,6 @@ static void update_indicators(struct detector *detector, const struct findings *
 	detector->verdict.line_share = off > 0 ? off / (off + on) : 0;
 }
 
-static void update_cut_state(struct detector *detector, const struct findings *findings)
-{
-	const struct window *window = &findings->window;
-	bool chatter = detector->alarm.raised, turning = window->spindle_hz > 0;
-
-	if (turning)
-		cut_monitor_update(&detector->cut, findings, chatter);
-	if (turning && detector->cut.cutting.value && !chatter)
-		margin_update(&detector->margin, window, window->spectrum.power,
-			      window->spectrum.bins, detector->cut.teeth);
-	else
-		margin_forget(&detector->margin);
-}
-
 static void classify(struct detector *detector, const struct findings *findings)
 {
 	const struct window *window = &findings->window;
@@ -114,8 +98,8 @@ static void classify(struct detector *detector, const struct findings *findings)
 		detector->stale_s = window->time_s + STALE_WINDOWS / window->peaks.bin_hz;
 	if (window->span == SPAN_BRIEF && window->spindle_hz > 0)
 		update_indicators(detector, findings);
-	if (window->span == SPAN_MEDIUM)
-		update_cut_state(detector, findings);
+	if (window->span == SPAN_MEDIUM && window->spindle_hz > 0)
+		cut_monitor_update(&detector->cut, findings, detector->alarm.raised);
 	detector->classified |= window->span != SPAN_BRIEF && window->spindle_hz > 0;
 }
 
@@ -157,7 +141,6 @@ static void write_verdict(struct detector *detector, const struct detector_hint 
 	known = verdict->state != CUT_UNKNOWN;
 	verdict->variance_ratio = known ? detector->variance_ratio : 0;
 	verdict->async_share = known ? detector->variance.share : 0;
-	verdict->limit_share = known && !alarm->raised ? detector->margin.limit_share : 0;
 	verdict->teeth = hint->teeth > 0 ? hint->teeth : detector->cut.teeth;
 	verdict->chatter_hz = alarm->raised ? alarm->line.hz : 0;
 	verdict->chatter_level = alarm->raised ? sqrt(alarm->line.power) : 0;

@@ -7,8 +7,6 @@
 #include "acquisition/block.h"
 #include "daemon/detect/signal/faults.h"
 
-#define NEAR_LIMIT_SHARE 0.85 /* A cut at this share of its limiting depth is worth a warning. */
-
 enum cut_state {
 	CUT_UNKNOWN, /* No rotation is found, or there is too little sound to classify. */
 	CUT_IDLE,    /* The spindle turns, out of the cut. */
@@ -35,8 +33,6 @@ struct verdict {
 	double chatter_level; /* This is the chatter's RMS on the scale of `level`, or 0. */
 	bool period_two;      /* The chatter is at an odd multiple of half the tooth frequency. */
 	int teeth;            /* The count is as stated, or else estimated, or else 0. */
-
-	double limit_share; /* This estimates a stable cut's depth over its limit, or is 0. */
 };
 
 /* Returns a name for users, such as "out of cut". */
