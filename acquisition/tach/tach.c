@@ -16,7 +16,10 @@ struct tach {
 	struct tach_edges *finder; /* NULL with a GPIO line */
 	double frames;             /* fed so far; exact for a thousand years */
 	double edge_delay;         /* frames */
+	int pulses_per_rev;
+	bool echo;
 	struct pulse_tracker tracker;
+	struct gearing gearing;
 };
 
 struct tach *tach_create(double sample_rate, enum tach_source source, enum tach_polarity polarity,
@@ -38,6 +41,8 @@ struct tach *tach_create(double sample_rate, enum tach_source source, enum tach_
 		return NULL;
 	}
 	tach->edge_delay = EDGE_DELAY_SECONDS * sample_rate;
+	tach->pulses_per_rev = pulses_per_rev;
+	tach_set_ratio(tach, 1);
 	pulse_tracker_init(&tach->tracker, sample_rate, pulses_per_rev);
 	return tach;
 }
@@ -48,6 +53,21 @@ void tach_destroy(struct tach *tach)
 		return;
 	tach_edges_destroy(tach->finder);
 	free(tach);
+}
+
+void tach_set_ratio(struct tach *tach, double ratio)
+{
+	tach->gearing = (struct gearing){ .ratio = ratio > 0 ? ratio : 1 };
+}
+
+/* Pulses need not be evenly spaced, so an echo can count as one more. */
+void tach_set_echo(struct tach *tach, bool echo)
+{
+	int pulses = echo ? 2 * tach->pulses_per_rev : tach->pulses_per_rev;
+
+	if (echo != tach->echo && pulses <= PULSES_PER_REV_MAX)
+		pulse_tracker_init(&tach->tracker, tach->tracker.sample_rate, pulses);
+	tach->echo = echo;
 }
 
 void tach_feed(struct tach *tach, const struct block *block, double stated_rpm)
@@ -64,19 +84,33 @@ void tach_feed(struct tach *tach, const struct block *block, double stated_rpm)
 		count = tach_edges_find(tach->finder, block->tach, block->frames, found);
 		edges = found;
 	}
-	pulse_tracker_expect(&tach->tracker, stated_rpm);
+	pulse_tracker_expect(&tach->tracker, stated_rpm / tach->gearing.ratio);
 	for (size_t i = 0; i < count; i++)
 		pulse_tracker_edge(&tach->tracker, tach->frames + edges[i]);
 	tach->frames += (double)block->frames;
 	pulse_tracker_advance(&tach->tracker, tach->frames - tach->edge_delay);
 }
 
-bool tach_next(struct tach *tach, struct revolution *revolution)
+static bool shaft_next(struct tach *tach, struct revolution *revolution)
 {
 	return revolution_queue_take(&tach->tracker.revolutions, tach->frames - 1, revolution);
 }
 
+bool tach_next(struct tach *tach, struct revolution *revolution)
+{
+	struct revolution shaft;
+
+	if (tach->gearing.ratio == 1)
+		return shaft_next(tach, revolution);
+	while (!gearing_take(&tach->gearing, revolution)) {
+		if (!shaft_next(tach, &shaft))
+			return false;
+		gearing_add(&tach->gearing, &shaft);
+	}
+	return true;
+}
+
 double tach_rpm(const struct tach *tach)
 {
-	return pulse_tracker_rpm(&tach->tracker);
+	return tach->gearing.ratio * pulse_tracker_rpm(&tach->tracker);
 }

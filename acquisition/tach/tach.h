@@ -6,6 +6,7 @@
 #define ACQUISITION_TACH_TACH_H
 
 #include "acquisition/block.h"
+#include "acquisition/tach/gearing.h"     /* TACH_RATIO_MIN and TACH_RATIO_MAX */
 #include "acquisition/tach/pulse_train.h" /* PULSES_PER_REV_MAX */
 #include "rcsa/base/error.h"
 #include "rcsa/base/revolution.h"
@@ -19,6 +20,15 @@ struct tach;
 struct tach *tach_create(double sample_rate, enum tach_source source, enum tach_polarity polarity,
 			 int pulses_per_rev, struct error *err);
 void tach_destroy(struct tach *tach);
+
+/*
+ * Says that the spindle turns `ratio` times for each turn of the shaft that gives the pulses. It is
+ * 1 at first, and 0 stands for 1. Every speed and revolution is then the spindle's.
+ */
+void tach_set_ratio(struct tach *tach, double ratio);
+
+/* Says whether each pulse is followed by an echo. A change drops the lock. */
+void tach_set_echo(struct tach *tach, bool echo);
 
 /* `stated_rpm` is 0 if unknown. It hastens the lock and settles doubt; clear pulses overrule it. */
 void tach_feed(struct tach *tach, const struct block *block, double stated_rpm);

@@ -12,6 +12,8 @@ struct detector_config {
 	enum tach_source tach;
 	enum tach_polarity polarity;
 	int pulses_per_rev;
+	double tach_ratio;  /* The spindle turns this often for a turn of the tach. 0 stands for 1.
+			     */
 	double sensitivity; /* 1 is normal, and higher flags sooner */
 
 	/* Both are 0 for a microphone. */

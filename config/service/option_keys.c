@@ -43,7 +43,11 @@ static const struct key tach_keys[] = {
 	{ "line", KEY_INTEGER, SENSOR(line), .preset = "0", .low = 0, .high = 65535,
 	  .help = "the line's offset on that chip" },
 	{ "pulses_per_rev", KEY_INTEGER, SENSOR(pulses_per_rev), .preset = "1", .low = 1,
-	  .high = PULSES_PER_REV_MAX, .help = "pulses in one revolution" },
+	  .high = PULSES_PER_REV_MAX, .help = "pulses in one revolution of the tach's shaft" },
+	{ "ratio", KEY_RATIO, SENSOR(tach_ratio), .preset = "1", .low = TACH_RATIO_MIN,
+	  .high = TACH_RATIO_MAX,
+	  .help = "spindle turns for a turn of that shaft, or its teeth to the spindle's, as "
+		  "40:32" },
 	{ "polarity", KEY_CHOICE, SENSOR(polarity), .preset = "either",
 	  .choices = tach_polarity_names, .help = "the edge to time" },
 	{ "rpm", KEY_NUMBER, SENSOR(rpm), .low = SPINDLE_RPM_MIN, .high = SPINDLE_RPM_MAX,

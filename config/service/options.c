@@ -197,6 +197,7 @@ struct detector_config options_detector(const struct sensor_options *sensor, dou
 		.tach = sensor->tach,
 		.polarity = sensor->polarity,
 		.pulses_per_rev = sensor->pulses_per_rev,
+		.tach_ratio = sensor->tach_ratio,
 		.sensitivity = sensor->sensitivity,
 	};
 }

@@ -28,6 +28,7 @@ struct sensor_options {
 	char chip[256];
 	int line;
 	int pulses_per_rev;
+	double tach_ratio;
 	enum tach_polarity polarity;
 	double rpm;
 

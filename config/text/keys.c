@@ -80,6 +80,19 @@ static int set_number(const struct key *key, const char *text, double unit, doub
 	return 0;
 }
 
+static int set_ratio(const struct key *key, const char *text, double *field, struct error *err)
+{
+	double value;
+
+	assert(key->size == sizeof(*field));
+	if (!number_parse_ratio(text, &value))
+		return fail(err, "is not a ratio; write a number such as 1.25, or two as in 40:32");
+	if (check_range(key, value, 1, err))
+		return -1;
+	*field = value;
+	return 0;
+}
+
 static int set_integer(const struct key *key, const char *text, int *field, struct error *err)
 {
 	bool hexadecimal = text[0] == '0' && (text[1] == 'x' || text[1] == 'X') && text[2] &&
@@ -164,6 +177,8 @@ static int set(const struct key *key, const char *text, double unit, const char 
 	switch (key->type) {
 	case KEY_NUMBER:
 		return set_number(key, text, unit, field, err);
+	case KEY_RATIO:
+		return set_ratio(key, text, field, err);
 	case KEY_INTEGER:
 		return set_integer(key, text, field, err);
 	case KEY_SWITCH:
@@ -310,6 +325,7 @@ static void print_value(const struct key *key, const void *field, FILE *out)
 {
 	switch (key->type) {
 	case KEY_NUMBER:
+	case KEY_RATIO:
 		print_number(*(const double *)field, scale_of(key), out);
 		break;
 	case KEY_INTEGER:

@@ -22,6 +22,7 @@
 
 enum key_type {
 	KEY_NUMBER,  /* double */
+	KEY_RATIO,   /* double: a number, or two with a colon between them */
 	KEY_INTEGER, /* int; 0x starts a hexadecimal one */
 	KEY_SWITCH,  /* bool: yes or no, on or off, true or false, 1 or 0 */
 	KEY_CHOICE,  /* int or enum: an index into `choices` */

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define TERM_BYTES_MAX 64 /* Each side of a ratio may be this long. */
 #define DIGITS "0123456789"
 #define MAX_DIGITS 400 /* the largest double, written out, has 309 */
 #define MAX_EXPONENT_DIGITS 4
@@ -94,4 +95,32 @@ enum number_style number_style_of(const char *text)
 	if (point == comma)
 		return NUMBER_ANY_STYLE;
 	return point ? NUMBER_DECIMAL_POINT : NUMBER_DECIMAL_COMMA;
+}
+
+/* A ratio has no thousands, so any comma in it marks the decimals. */
+static bool parse_term(const char *text, size_t length, double *value)
+{
+	char term[TERM_BYTES_MAX];
+
+	for (; length && *text == ' '; length--)
+		text++;
+	while (length && text[length - 1] == ' ')
+		length--;
+	if (length >= sizeof(term))
+		return false;
+	memcpy(term, text, length);
+	term[length] = '\0';
+	return number_parse(term, NUMBER_ANY_STYLE, value) != NUMBER_MALFORMED && *value > 0;
+}
+
+bool number_parse_ratio(const char *text, double *value)
+{
+	size_t length = strcspn(text, ":");
+	double above, below = 1;
+
+	if (!parse_term(text, length, &above) ||
+	    (text[length] && !parse_term(text + length + 1, strlen(text + length + 1), &below)))
+		return false;
+	*value = above / below;
+	return true;
 }

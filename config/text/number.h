@@ -2,6 +2,8 @@
 #ifndef CONFIG_TEXT_NUMBER_H
 #define CONFIG_TEXT_NUMBER_H
 
+#include <stdbool.h>
+
 /* What a lone comma before three digits means, as in 24,000. */
 enum number_style {
 	NUMBER_ANY_STYLE,
@@ -20,6 +22,9 @@ enum number_status {
  * Fortran's D. Thousands may be grouped by spaces, apostrophes or the other mark.
  */
 enum number_status number_parse(const char *text, enum number_style style, double *value);
+
+/* Reads a positive number, or two with a colon between them, as in 40:32. */
+bool number_parse_ratio(const char *text, double *value);
 
 /* The style that `text` proves, if it is a number that can be read in only one way. */
 enum number_style number_style_of(const char *text);

@@ -316,6 +316,7 @@ int analysis_run(const struct analysis_request *request, struct analysis *analys
 			.tach = request->tach_channel ? TACH_AUDIO : TACH_NONE,
 			.polarity = request->polarity,
 			.pulses_per_rev = request->pulses_per_rev,
+			.tach_ratio = request->tach_ratio,
 			.sensitivity = request->sensitivity,
 			.other_axes = input.other_axes,
 			.edge_hz = input.edge_hz,

@@ -15,6 +15,7 @@ struct analysis_request {
 	struct record_options record; /* for an accelerometer; its tach is `tach_channel` */
 	enum tach_polarity polarity;
 	int pulses_per_rev;
+	double tach_ratio;
 	double sensitivity;
 	struct detector_hint hint;
 

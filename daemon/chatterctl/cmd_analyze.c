@@ -38,6 +38,7 @@ static int read_request(const struct args *args, struct analysis_request *reques
 
 	*request = (struct analysis_request){ .path = args_operand(args),
 					      .pulses_per_rev = 1,
+					      .tach_ratio = 1,
 					      .sensitivity = 1 };
 	if (args_integer(args, "mic-channel", 1, PCM_CHANNELS_MAX, &request->mic_channel, err) ||
 	    args_integer(args, "tach-channel", 1, PCM_CHANNELS_MAX, &request->tach_channel, err) ||
@@ -45,6 +46,8 @@ static int read_request(const struct args *args, struct analysis_request *reques
 	    args_integer(args, "teeth", 1, TEETH_MAX, &request->hint.teeth, err) ||
 	    args_integer(args, "pulses-per-rev", 1, PULSES_PER_REV_MAX, &request->pulses_per_rev,
 			 err) ||
+	    args_ratio(args, "tach-ratio", TACH_RATIO_MIN, TACH_RATIO_MAX, &request->tach_ratio,
+		       err) ||
 	    args_choice(args, "polarity", tach_polarity_names, &polarity, err) ||
 	    args_number(args, "sensitivity", SENSITIVITY_MIN, SENSITIVITY_MAX,
 			&request->sensitivity, err))
@@ -293,6 +296,9 @@ static const struct flag flags[] = {
 	{ .name = "teeth", .value = "N", .help = "the tool's tooth count, if known" },
 	{ .name = "tool", .value = "FILE", .help = "a tool file, whose lobes improve the advice" },
 	{ .name = "pulses-per-rev", .value = "N", .help = "the tach's pulses in a revolution (1)" },
+	{ .name = "tach-ratio",
+	  .value = "R",
+	  .help = "spindle turns for a turn of the tach, or teeth as 40:32 (1)" },
 	{ .name = "polarity",
 	  .value = "WHICH",
 	  .help = "the tach's edge: either, rising or falling" },

@@ -60,6 +60,7 @@ static int read_request(const struct args *args, struct request *request, struct
 	    args_integer(args, "tach-channel", 1, PCM_CHANNELS_MAX, &wiring->tach_channel, err) ||
 	    args_integer(args, "pulses-per-rev", 1, PULSES_PER_REV_MAX, &wiring->pulses_per_rev,
 			 err) ||
+	    args_ratio(args, "tach-ratio", TACH_RATIO_MIN, TACH_RATIO_MAX, &wiring->ratio, err) ||
 	    args_choice(args, "polarity", tach_polarity_names, &wiring->polarity, err) ||
 	    args_choice(args, "sensor", sensors, &request->sensor, err) ||
 	    args_range(args, "rpm", LOBES_RPM_MIN, LOBES_RPM_MAX, &request->rpm, err))
@@ -254,6 +255,9 @@ static const struct flag flags[] = {
 	{ .name = "sensor", .value = "KIND", .help = "microphone (the default) or displacement" },
 	{ .name = "mic-channel", .value = "N", .help = "the sensor's channel (1)" },
 	{ .name = "pulses-per-rev", .value = "N", .help = "the tach's pulses a revolution (1)" },
+	{ .name = "tach-ratio",
+	  .value = "R",
+	  .help = "spindle turns for a turn of the tach, or teeth as 40:32 (1)" },
 	{ .name = "polarity",
 	  .value = "WHICH",
 	  .help = "the tach's edge: either, rising or falling" },

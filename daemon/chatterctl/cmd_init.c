@@ -40,6 +40,8 @@ static void print_sensors(const struct start *start, FILE *out)
 		"; chip = pinctrl-rp1\n"
 		"; line = 17\n"
 		"pulses_per_rev = 1\n"
+		"; on a toothed belt: the teeth of the tach's pulley to the spindle's\n"
+		"; ratio = 40:32\n"
 		"; with none: the speed, within 3 %%, while no CNC states one\n",
 		start->device, start->rpm > 0 ? "none" : "audio");
 	if (start->rpm > 0)

@@ -6,6 +6,7 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+#include "acquisition/tach/gearing.h"
 #include "daemon/chatterctl/mill/program_flags.h"
 #include "daemon/chatterctl/mill/setup_flags.h"
 #include "daemon/simulator/cnc_link.h"
@@ -21,6 +22,21 @@ struct request {
 	double heartbeat_timeout_s;
 	bool paced;
 };
+
+static int read_tach(struct virtual_cnc_config *cnc, const struct args *args, struct error *err)
+{
+	double ratio = 1, error_percent = 0, slip_percent = 0;
+
+	if (args_integer(args, "pulses-per-rev", 1, 64, &cnc->pulses_per_rev, err) ||
+	    args_ratio(args, "tach-ratio", TACH_RATIO_MIN, TACH_RATIO_MAX, &ratio, err) ||
+	    args_number(args, "tach-error", -20, 20, &error_percent, err) ||
+	    args_number(args, "tach-slip", 0, 5, &slip_percent, err) ||
+	    args_number(args, "tach-echo", 0.15, 0.85, &cnc->echo, err))
+		return COMMAND_MISUSED;
+	cnc->belt_error = (1 + error_percent / 100) / ratio - 1;
+	cnc->slip = slip_percent / 100 / ratio;
+	return 0;
+}
 
 static int read_request(struct request *request, const struct args *args, struct error *err)
 {
@@ -44,7 +60,7 @@ static int read_request(struct request *request, const struct args *args, struct
 				     .paced = !args_has(args, "unpaced") };
 	if (args_integer(args, "sample-rate", MILL_RATE_MIN, MILL_RATE_MAX, &cnc->sample_rate,
 			 err) ||
-	    args_integer(args, "pulses-per-rev", 1, 64, &cnc->pulses_per_rev, err) ||
+	    read_tach(cnc, args, err) ||
 	    args_number(args, "acceleration", 1, 1e7, &cnc->acceleration, err) ||
 	    args_number(args, "permit-until", 0, PROGRAM_SECONDS_MAX, &cnc->permit_until_s, err) ||
 	    args_number(args, "min-percent", 1, 100, &cnc->min_percent, err) ||
@@ -169,6 +185,14 @@ static const struct flag flags[] = {
 	{ .name = "acceleration", .value = "RPM_PER_S", .help = "of the spindle (10000)" },
 	{ .name = "sample-rate", .value = "HZ", .help = "from 16000 to 192000 (48000)" },
 	{ .name = "pulses-per-rev", .value = "N", .help = "of the tach (1)" },
+	{ .name = "tach-ratio",
+	  .value = "R",
+	  .help = "spindle turns for a turn of the tach, or teeth as 40:32 (1)" },
+	{ .name = "tach-error", .value = "P", .help = "the tach runs fast by this percentage (0)" },
+	{ .name = "tach-slip", .value = "P", .help = "and that swings by this percentage (0)" },
+	{ .name = "tach-echo",
+	  .value = "SHARE",
+	  .help = "each pulse comes again this far to the next, such as 0.5" },
 	{ .name = "modbus",
 	  .value = "ROLE",
 	  .help = "server, client or none, on 127.0.0.1 (none)" },

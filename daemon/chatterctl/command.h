@@ -56,12 +56,15 @@ const char *args_nth(const struct args *args, const char *flag, size_t index);
 /*
  * Each leaves its result alone when the flag is absent, and returns 0 or COMMAND_MISUSED.
  * A length is typed in mm, or in inches as "3.5in"; its bounds and result are in metres.
+ * A ratio is a number, or two as in "40:32".
  * A range is FROM:TO:STEP. `choices` ends with NULL, and the result is an index into it.
  */
 int args_number(const struct args *args, const char *flag, double low, double high, double *value,
 		struct error *err);
 int args_integer(const struct args *args, const char *flag, int low, int high, int *value,
 		 struct error *err);
+int args_ratio(const struct args *args, const char *flag, double low, double high, double *value,
+	       struct error *err);
 int args_length(const struct args *args, const char *flag, double low, double high, double *value,
 		struct error *err);
 int args_range(const struct args *args, const char *flag, double low, double high,

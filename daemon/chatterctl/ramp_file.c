@@ -94,6 +94,8 @@ struct ramp_file *ramp_file_read(const char *path, const struct ramp_wiring *wir
 					wiring->pulses_per_rev, err);
 	struct ramp_file *file = allocate(1, sizeof(*file), err);
 
+	if (tach)
+		tach_set_ratio(tach, wiring->ratio);
 	if (file)
 		file->sample_rate = rate;
 	if (!file || !tach || read_all(file, path, recording, tach, err)) {

@@ -9,6 +9,7 @@
 struct ramp_wiring {
 	int sensor_channel, tach_channel; /* from 1 */
 	int pulses_per_rev;
+	double ratio; /* The spindle turns this often for a turn of the tach. 0 stands for 1. */
 	int polarity; /* enum tach_polarity */
 };
 

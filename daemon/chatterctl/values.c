@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "config/text/number.h"
 #include "daemon/chatterctl/command.h"
 #include "rcsa/base/units.h"
 
@@ -41,6 +42,12 @@ const char *scan_length(const char *text, double *metres)
 	return inches || strncasecmp(end, "mm", 2) == 0 ? end + 2 : end;
 }
 
+static const char *scan_ratio(const char *text, double *value)
+{
+	return number_parse_ratio(text, value) ? text + strlen(text) : NULL;
+}
+
+static const struct quantity ratio = { scan_ratio, 1, " (or two, as in 40:32)" };
 static const struct quantity plain = { scan_number, 1, "" };
 static const struct quantity length = { scan_length, MM, " mm (or inches, as in 3.5in)" };
 
@@ -97,6 +104,12 @@ int args_number(const struct args *args, const char *flag, double low, double hi
 		struct error *err)
 {
 	return read_value(args, flag, &plain, low, high, value, err);
+}
+
+int args_ratio(const struct args *args, const char *flag, double low, double high, double *value,
+	       struct error *err)
+{
+	return read_value(args, flag, &ratio, low, high, value, err);
 }
 
 int args_length(const struct args *args, const char *flag, double low, double high, double *value,

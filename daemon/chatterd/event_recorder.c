@@ -124,6 +124,8 @@ static void write_replay_flags(struct error *flags, const struct sensor_options 
 		error_write(flags, "--tach-channel 2");
 	if (verdict->angle != TACH_NONE && sensor->pulses_per_rev != 1)
 		error_write(flags, "%s --pulses-per-rev %d", flags->text, sensor->pulses_per_rev);
+	if (verdict->angle != TACH_NONE && sensor->tach_ratio != 1)
+		error_write(flags, "%s --tach-ratio %.10g", flags->text, sensor->tach_ratio);
 	if (teeth)
 		error_write(flags, "%s --teeth %d", flags->text, teeth);
 	if (sensor->sensitivity != 1)

@@ -19,7 +19,7 @@ struct pickup {
 	double level;
 
 	/* In pulses from the start. A fall or a spike that is not due is infinitely far. */
-	double last, next_rise, next_fall, next_spike;
+	double last, next_rise, next_fall, next_spike, next_echo;
 };
 
 struct pickup_config pickup_typical(const struct mill_config *mill)
@@ -40,7 +40,11 @@ struct pickup *pickup_create(const struct pickup_config *config, struct error *e
 	if (mill_check_range("a sample rate in Hz", config->sample_rate, MILL_RATE_MIN,
 			     MILL_RATE_MAX, err) ||
 	    mill_check_range("pulses a revolution", config->pulses_per_rev, 1, 1024, err) ||
-	    mill_check_range("a pulse's duty", config->duty, 0.001, 0.999, err))
+	    mill_check_range("a pulse's duty", config->duty, 0.001, 0.999, err) ||
+	    mill_check_range("a belt's error", config->belt_error, -0.9, 9, err) ||
+	    mill_check_range("a belt's slip", config->slip, 0, (1 + config->belt_error) / 2, err) ||
+	    (config->echo != 0 && mill_check_range("an echo's delay", config->echo, config->duty,
+						   1 - config->duty, err)))
 		return NULL;
 	pickup = allocate(1, sizeof(*pickup), err);
 	if (!pickup)
@@ -50,7 +54,8 @@ struct pickup *pickup_create(const struct pickup_config *config, struct error *e
 				   .coupling = lag_at(config->coupling_hz, config->sample_rate),
 				   .last = NAN,
 				   .next_fall = INFINITY,
-				   .next_spike = INFINITY };
+				   .next_spike = INFINITY,
+				   .next_echo = INFINITY };
 	return pickup;
 }
 
@@ -73,14 +78,31 @@ static void add_edge(struct pickup *pickup, double offset, double size)
 	}
 }
 
+static double next_edge(const struct pickup *pickup)
+{
+	double pulse =
+		pickup->next_rise < pickup->next_fall ? pickup->next_rise : pickup->next_fall;
+	double stray =
+		pickup->next_spike < pickup->next_echo ? pickup->next_spike : pickup->next_echo;
+
+	return pulse < stray ? pulse : stray;
+}
+
+static double shaft_turns(const struct pickup_config *config, double turns)
+{
+	const double radian = SLIP_TURNS / (2 * PI);
+
+	return turns * (1 + config->belt_error) +
+	       (config->slip > 0 ? config->slip * radian * sin(turns / radian) : 0);
+}
+
 /* Makes the edges between the last sample and this one, at which the spindle is at `pulses`. */
 static void add_edges(struct pickup *pickup, double pulses)
 {
 	const struct pickup_config *config = &pickup->config;
 	double next;
 
-	while ((next = fmin(pickup->next_rise, fmin(pickup->next_fall, pickup->next_spike))) <=
-	       pulses) {
+	while ((next = next_edge(pickup)) <= pulses) {
 		double offset = (next - pulses) / (pulses - pickup->last);
 
 		if (next == pickup->next_fall) {
@@ -91,10 +113,16 @@ static void add_edges(struct pickup *pickup, double pulses)
 			add_edge(pickup, offset + rng_uniform(&pickup->rng, 2, SPIKE_SAMPLES),
 				 -config->height);
 			pickup->next_spike = INFINITY;
+		} else if (next == pickup->next_echo) {
+			add_edge(pickup, offset, config->height);
+			pickup->next_fall = next + config->duty;
+			pickup->next_echo = INFINITY;
 		} else {
 			if (rng_uniform(&pickup->rng, 0, 1) >= config->missed) {
 				add_edge(pickup, offset, config->height);
 				pickup->next_fall = next + config->duty;
+				pickup->next_echo =
+					config->echo > 0 ? next + config->echo : INFINITY;
 			}
 			if (rng_uniform(&pickup->rng, 0, 1) < config->spurious)
 				pickup->next_spike =
@@ -108,13 +136,13 @@ void pickup_sense(struct pickup *pickup, const struct mill_sample *samples, floa
 		  size_t frames)
 {
 	for (size_t i = 0; i < frames; i++, pickup->now++) {
-		double pulses = samples[i].turns * pickup->config.pulses_per_rev;
+		double pulses = shaft_turns(&pickup->config, samples[i].turns) *
+				pickup->config.pulses_per_rev;
 		double *rise = &pickup->rises[pickup->now % RING];
 
 		if (isnan(pickup->last))
 			pickup->next_rise = floor(pulses) + 1;
-		if (pulses >= pickup->next_rise || pulses >= pickup->next_fall ||
-		    pulses >= pickup->next_spike)
+		if (pulses >= next_edge(pickup))
 			add_edges(pickup, pulses);
 		pickup->last = pulses;
 		pickup->level += *rise;

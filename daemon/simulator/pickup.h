@@ -9,6 +9,7 @@
 
 /* A pulse's leading edge is half way up this many samples after the spindle passes its mark. */
 #define PICKUP_DELAY 8
+#define SLIP_TURNS 400.0
 
 struct pickup_config {
 	double sample_rate; /* Hz */
@@ -19,6 +20,9 @@ struct pickup_config {
 	double noise;       /* RMS */
 	double missed;      /* chance that a pulse is lost */
 	double spurious;    /* chance that a false pulse comes somewhere between two true ones */
+	double belt_error;  /* A belt turns the tach faster than the spindle by this share. */
+	double slip;        /* That error swings by this much either way, every SLIP_TURNS. */
+	double echo; /* Each pulse comes again this share of the way to the next, unless 0. */
 	uint64_t seed;
 };
 

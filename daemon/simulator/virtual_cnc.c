@@ -75,6 +75,9 @@ struct virtual_cnc *virtual_cnc_create(const struct virtual_cnc_config *config, 
 	microphone = microphone_typical(&mill);
 	pickup = pickup_typical(&mill);
 	pickup.pulses_per_rev = config->pulses_per_rev;
+	pickup.belt_error = config->belt_error;
+	pickup.slip = config->slip;
+	pickup.echo = config->echo;
 	if ((cnc->mill = mill_create(&mill, err)) &&
 	    (cnc->microphone = microphone_create(&microphone, err)) &&
 	    (cnc->pickup = pickup_create(&pickup, err)))

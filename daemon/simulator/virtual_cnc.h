@@ -13,8 +13,10 @@
 struct virtual_cnc_config {
 	struct mill_setup setup;
 	struct program program;
-	int sample_rate;     /* Hz */
-	int pulses_per_rev;  /* of the tach */
+	int sample_rate;    /* Hz */
+	int pulses_per_rev; /* of the tach */
+	double belt_error, slip,
+		echo;        /* These faults of the tach are as in struct pickup_config. */
 	double acceleration; /* rpm/s */
 
 	/* The ways of real controls. */

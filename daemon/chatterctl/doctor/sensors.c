@@ -65,8 +65,9 @@ static void judge_pulses(struct findings *findings, const struct sensor_options 
 	else
 		found(findings, GRADE_FAULT,
 		      "%.0f rpm by the tach, but %.0f stated; put the operator's override at 100 "
-		      "%%, and check pulses_per_rev and the stated speed",
-		      rpm, stated);
+		      "%%, and check pulses_per_rev and the stated speed. On a toothed belt, count "
+		      "the pulleys' teeth for ratio in [tach], which is near %.2f",
+		      rpm, stated, sensor->tach_ratio * stated / rpm);
 }
 
 static void report_no_pulses(struct findings *findings, const struct sensor_options *sensor)

@@ -32,6 +32,8 @@ struct turn_sampler *turn_sampler_create(const struct analysis_request *request,
 	if (request->tach_channel)
 		sampler->tach = tach_create(sample_rate, TACH_AUDIO, request->polarity,
 					    request->pulses_per_rev, err);
+	if (sampler->tach)
+		tach_set_ratio(sampler->tach, request->tach_ratio);
 	if (sampler->resampler && (sampler->tach || !request->tach_channel))
 		return sampler;
 	turn_sampler_destroy(sampler);

@@ -72,6 +72,8 @@ struct windows *windows_create(const struct detector_config *config, struct erro
 		windows_destroy(windows);
 		return NULL;
 	}
+	if (windows->tach)
+		tach_set_ratio(windows->tach, config->tach_ratio);
 	return windows;
 }
 

@@ -86,6 +86,15 @@ static void pulses_are_missed_and_invented_as_often_as_asked(void **state)
 	assert_near(rises_through(0.25), 1.25 * 202, 18);
 }
 
+static void a_belt_changes_the_rate_of_pulses_and_an_echo_doubles_it(void **state)
+{
+	(void)state;
+	sense((struct pickup_config){ .pulses_per_rev = 1, .height = 0.5, .belt_error = 0.05 });
+	assert_near(rises_through(0.25), 1.05 * 202, 1);
+	sense((struct pickup_config){ .pulses_per_rev = 1, .height = 0.5, .echo = 0.5 });
+	assert_near(rises_through(0.25), 2 * 202, 1);
+}
+
 static void levels_are_as_configured_and_clip_at_full_scale(void **state)
 {
 	(void)state;
@@ -117,6 +126,7 @@ int main(void)
 		cmocka_unit_test(edges_fall_between_samples),
 		cmocka_unit_test(ac_coupling_turns_a_pulse_into_two_spikes),
 		cmocka_unit_test(pulses_are_missed_and_invented_as_often_as_asked),
+		cmocka_unit_test(a_belt_changes_the_rate_of_pulses_and_an_echo_doubles_it),
 		cmocka_unit_test(levels_are_as_configured_and_clip_at_full_scale),
 		cmocka_unit_test(the_room_dies_away_in_its_reverberation_time),
 	};
