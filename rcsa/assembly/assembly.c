@@ -12,7 +12,7 @@
 /* With no length given, a tool is taken to be no more slender than this. */
 #define OVERHANG_DIAMETERS_MAX 20.0
 
-/* How far the shank can go in. `*stop` is the number of the section that stops it, or 0. */
+/* Returns how far the shank can go in. `*stop` is the number of the section that stops it, or 0. */
 static double bore_depth(const struct assembly *assembly, size_t *stop)
 {
 	double depth = 0;

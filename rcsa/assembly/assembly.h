@@ -11,14 +11,14 @@
 
 struct assembly {
 	struct cutter cutter;
-	const struct flutes *flutes; /* the cutter's, in 3-D; NULL to take them as a beam */
+	const struct flutes *flutes; /* With NULL, the flutes are a beam and not a 3-D model. */
 	size_t holder_count;
 	struct section holder[HOLDER_SECTIONS_MAX]; /* from the spindle's face, without a core */
 	enum beam_theory theory;
 	const struct shrink_fit *shrink; /* With NULL, the shank is fixed in the bore. */
 };
 
-/* Refuses, by name, parts whose sizes do not go together at this overhang in m. */
+/* Refuses parts whose sizes do not go together at this overhang in m, and names them. */
 int assembly_check(const struct assembly *assembly, double overhang, struct error *err);
 
 /* How far in m the shank can go into the holder. */

@@ -78,7 +78,10 @@ static double correlation(const struct joint_matrix *matrix)
 	return matrix->cross == 0 ? 0 : matrix->cross / sqrt(matrix->x * matrix->theta);
 }
 
-/* The cross term may change sign. Its share of the diagonal is linear, which keeps it positive. */
+/*
+ * Interpolates two joint matrices. The cross term may change sign, so its share of the diagonal is
+ * interpolated linearly, which keeps the matrix positive.
+ */
 static struct joint_matrix matrix_between(const struct joint_matrix *a,
 					  const struct joint_matrix *b, double share,
 					  double (*between)(double, double, double))

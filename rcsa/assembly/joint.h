@@ -18,17 +18,17 @@ struct joint_matrix {
 
 /* A stiffness of 0 on the diagonal stands for no spring: the joint is rigid in that motion. */
 struct joint {
-	double overhang; /* m, at which it was found */
+	double overhang; /* The joint was fitted at this overhang, in m. */
 	struct joint_matrix stiffness, damping;
 };
 
-/* By rising overhang. None is a rigid joint. */
+/* Joints are kept by rising overhang. An empty list stands for a rigid joint. */
 struct joints {
 	size_t count;
 	struct joint joint[JOINTS_MAX];
 };
 
-/* Refuses a joint that would give out energy: both matrices must be positive. */
+/* Refuses a joint that is not passive: both matrices must be positive. */
 int joint_check(const struct joint *joint, struct error *err);
 
 /* The inverse of stiffness + i w damping. */

@@ -45,7 +45,7 @@ struct receptance support_at(const struct support *support, double hz)
 			      receptance_scale(support->at[low + 1], share));
 }
 
-/* Into how many parts the step that ends at point `i` is cut. */
+/* Returns the number of parts into which the step that ends at point `i` is cut. */
 static size_t step_parts(const struct support *support, size_t i)
 {
 	double step = support->hz[i] - support->hz[i - 1];

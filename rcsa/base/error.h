@@ -25,7 +25,7 @@ void error_prepend(struct error *err, const char *format, ...) PRINTF_LIKE(2);
 /* Says that memory has run out. `err` may be NULL. */
 void error_no_memory(struct error *err);
 
-/* These fill the error and are worth -1, as static analysis can see: return fail(err, ...). */
+/* These fill the error and evaluate to -1, as static analysis can see: return fail(err, ...). */
 #define fail(...) (error_write(__VA_ARGS__), -1)
 #define fail_within(...) (error_prepend(__VA_ARGS__), -1)
 #define fail_memory(err) (error_no_memory(err), -1)

@@ -11,7 +11,7 @@ struct loop {
 	parallel_turn *turn;
 	void *context;
 	atomic_size_t next;
-	pthread_mutex_t lock; /* over the two below */
+	pthread_mutex_t lock; /* The lock guards the two fields below. */
 	size_t first_failure; /* `count` while there is none */
 	struct error *err;
 };
@@ -27,7 +27,7 @@ static void note_failure(struct loop *loop, size_t index, const struct error *er
 	pthread_mutex_unlock(&loop->lock);
 }
 
-/* Turns are taken in order, so every one below a failure has been begun, and will be finished. */
+/* Iterations are taken in order, so every one below a failure has begun, and will finish. */
 static void *take_turns(void *argument)
 {
 	struct loop *loop = argument;

@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-/* Sorts `values` and returns that which `share` of them lie below: 1 is the most. 0 for none. */
+/* Sorts `values` and returns the quantile `share`, from 0 to 1. Returns 0 if there are none. */
 double quantile(double *values, size_t count, double share);
 
 #endif

@@ -20,13 +20,17 @@
 #include "rcsa/beam/join.h"
 #include "rcsa/beam/section.h"
 
-/* Wavenumber times length, in rad, at which a span ends. Rounding grows by exp() of it. */
+/*
+ * A span ends when wavenumber times length reaches this, in rad. Rounding error grows as its
+ * exponential.
+ */
 #define SPAN_PHASE 3.0
 /* A series stops at terms this small beside its first. */
 #define SERIES_TOLERANCE 1e-17
 /*
- * A cone takes a step for each such change in the logarithm of its wall. A slender one takes more,
- * to keep them well under a wavelength, but none for less change than matters.
+ * A cone is divided into steps, one for each such change in the logarithm of its wall's thickness.
+ * A slender cone takes more, so that each is well under a wavelength, but no step is made for a
+ * negligible change.
  */
 #define CONE_STEP 0.2
 #define CONE_STEP_DIAMETERS 1.0
@@ -61,7 +65,10 @@ static struct slice slice_at(const struct section *section, double share, enum b
 	return slice_of(section_properties(section, share), section->length, theory);
 }
 
-/* Half of a cone's step, from the properties at the nearer and the farther Gauss point. */
+/*
+ * Returns the uniform slice for half of a cone's step, from the properties at the nearer and the
+ * farther Gauss point.
+ */
 static struct slice half_step(const struct slice *near, const struct slice *far, double length)
 {
 	double lean = 0.5 - 1 / sqrt(3);
@@ -148,7 +155,7 @@ void beam_destroy(struct beam *beam)
 	free(beam);
 }
 
-/* An upper bound in rad/m, damping aside. */
+/* Returns an upper bound on the undamped wavenumber, in rad/m. */
 static double wavenumber(const struct slice *slice, double omega)
 {
 	double bend = creal(slice->bend);

@@ -10,7 +10,10 @@
 
 /* A free beam's receptances are infinite at rest, so lower frequencies are taken as this one. */
 #define BEAM_HZ_MIN 0.5
-/* Far above any tap test. It bounds the work, which grows with the waves along the beam. */
+/*
+ * This frequency is far above any tap test. It bounds the work, which grows with the number of
+ * waves along the beam.
+ */
 #define BEAM_HZ_MAX 1e6
 
 /* Lengths in m that differ by less than this are equal: it absorbs rounding in sums of mm. */
@@ -28,9 +31,11 @@ struct section {
 	double outer;     /* diameter, at the end nearer the spindle */
 	double outer_end; /* a cone's diameter at the other end; 0 for a cylinder */
 	double bore;
-	double inertia_diameter; /* flutes: gives the second moment, where `outer` gives the area */
-	double helix; /* of those flutes, rad: the more they twist, the less they stiffen */
-	double core;  /* diameter of a shank that is held in the bore; 0 for none */
+	/* Flutes take their second moment from this diameter, and their area from `outer`. */
+	double inertia_diameter;
+	/* The flutes' helix angle is in rad. The more they twist, the less they stiffen. */
+	double helix;
+	double core; /* diameter of a shank that is held in the bore; 0 for none */
 	struct material core_material;
 };
 
@@ -44,14 +49,20 @@ void beam_destroy(struct beam *beam);
 /* Free-free receptances, from the closed-form solution of each uniform piece. */
 struct ends beam_ends(const struct beam *beam, double hz);
 
-/* (motion, load) at the tip from the same at the base; motion is (x, theta), load is (V, M). */
+/*
+ * A transfer matrix gives (motion, load) at the tip from those at the base. Motion is (x, theta),
+ * and load is (V, M).
+ */
 struct transfer {
 	struct receptance motion_motion, motion_load, load_motion, load_load;
 };
 
 struct section_properties;
 
-/* Of one uniform piece, at rest too. Rounding grows fast once it is longer than a wavelength. */
+/*
+ * Returns the transfer matrix of one uniform piece, also at 0 Hz. Rounding error grows fast once
+ * the piece is longer than a wavelength.
+ */
 struct transfer beam_transfer(const struct section_properties *properties, double length,
 			      enum beam_theory theory, double hz);
 

@@ -6,8 +6,9 @@
 #include "rcsa/beam/section.h"
 
 /*
- * The four-flute tools of Bediz et al. have 0.78 and 0.80 of their diameter. More teeth mean
- * shallower gullets and a thicker core; the slope and the cap are estimates.
+ * The equal-area diameters of the four-flute tools of Bediz et al. are 0.78 and 0.80 of the
+ * nominal. More teeth mean shallower gullets and a thicker core; the slope and the cap are
+ * estimates.
  */
 #define SHARE_FOUR_TEETH 0.80
 #define SHARE_PER_TOOTH 0.015

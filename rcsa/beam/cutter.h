@@ -13,18 +13,19 @@ struct cutter {
 	double shank_diameter;
 	double neck_length, neck_diameter;
 	double flute_length;
-	double area_diameter;    /* of the bar with the flutes' area */
-	double inertia_diameter; /* of the bar with their second moment; 0 for the same */
-	double helix;            /* rad */
-	double bore;             /* for coolant, all the way through */
+	double area_diameter; /* A bar of this diameter has the flutes' area. */
+	/* A bar of this diameter has their second moment; 0 stands for `area_diameter`. */
+	double inertia_diameter;
+	double helix; /* rad */
+	double bore;  /* A coolant hole of this diameter runs all the way through. */
 };
 
-/* Refuses a cutter that cannot be made, by name. */
+/* Refuses a cutter that cannot be made, and names the size at fault. */
 int cutter_check(const struct cutter *cutter, struct error *err);
 
 /*
- * The last `length` of the cutter, up to its point, which must take in the neck and the flutes.
- * Returns the number of sections.
+ * Lists the sections in the last `length` of the cutter, up to its point, and returns their number.
+ * That length must include the neck and the flutes.
  */
 size_t cutter_sections(const struct cutter *cutter, double length,
 		       struct section sections[CUTTER_SECTIONS_MAX]);
@@ -33,7 +34,7 @@ size_t cutter_sections(const struct cutter *cutter, double length,
 double equivalent_from_area(double area);
 double equivalent_from_inertia(double second_moment);
 double equivalent_from_volume(double volume, double flute_length);
-/* From the whole cutter's mass. 0 if the shank and neck alone weigh as much. */
+/* Takes the whole cutter's mass. Returns 0 if the shank and neck alone weigh as much. */
 double equivalent_from_mass(const struct cutter *cutter, double mass);
 
 /* A guess at the equal-area diameter, for when nothing but the catalogue is at hand. */

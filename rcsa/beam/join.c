@@ -1,6 +1,6 @@
 #include "rcsa/beam/join.h"
 
-/* a middle b' */
+/* Returns the matrix product of `a`, `middle` and the transpose of `b`. */
 static struct receptance sandwich(struct receptance a, struct receptance middle,
 				  struct receptance b)
 {

@@ -50,7 +50,9 @@ static bool is_below_rod_mode(const void *context, double hz)
 	return rod_phase(search->sections, search->count, search->motion, hz) < search->order * PI;
 }
 
-/* The rod's mode of that order, from 1; or BEAM_HZ_MAX if it lies beyond. */
+/*
+ * Returns the frequency of the rod's mode of that order, from 1, or BEAM_HZ_MAX if it lies beyond.
+ */
 static double rod_mode(const struct section *sections, size_t count, enum motion motion, int order)
 {
 	const struct rod_search search = { sections, count, motion, order };
@@ -103,7 +105,10 @@ static double bending_mode(const struct beam *beam, double length, double low)
 
 	const struct pole_search search = { beam, length, at_low };
 
-	/* Half the bisections: the result must stay clear of the pole, to start the next search. */
+	/*
+	 * Bisect only half as often, so that the result stays clear of the pole and can start the
+	 * next search.
+	 */
 	return bisect((struct bracket){ low, high }, BISECTIONS / 2, is_below_pole, &search).high;
 }
 

@@ -5,7 +5,9 @@
 
 #include "rcsa/base/units.h"
 
-/* Length over diameter: ten times that of a gun drill. It catches metres given as mm. */
+/*
+ * Length over diameter may reach ten times that of a gun drill. The limit catches a mistaken unit.
+ */
 #define SLENDERNESS_MAX 2000
 
 /* At this helix, Bediz et al. found that flutes bend most like the bar of equal area. */

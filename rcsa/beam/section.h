@@ -6,7 +6,7 @@
 
 #include "rcsa/beam/beam.h"
 
-/* Per unit length. The imaginary parts are structural damping. */
+/* The properties are per unit length. Their imaginary parts are structural damping. */
 struct section_properties {
 	double complex bending;  /* E I, N m^2 */
 	double complex shearing; /* kappa G A, N */
@@ -16,15 +16,18 @@ struct section_properties {
 	double twisting;         /* G J, N m^2 */
 };
 
-/* At `share` of the way from the section's start to its end. */
+/* Returns the properties at `share` of the way from the section's start to its end. */
 struct section_properties section_properties(const struct section *section, double share);
 
 double section_outer_at(const struct section *section, double share);
 
-/* The part of a section between two shares of its length; turned round if they fall. */
+/*
+ * Returns the part of a section between two shares of its length, reversed if the second share is
+ * the smaller.
+ */
 struct section section_part(const struct section *section, double from, double to);
 
-/* Refuses what cannot be made, by name. */
+/* Refuses a section that cannot be made, and names the size at fault. */
 int section_check(const struct section *section, struct error *err);
 
 #endif

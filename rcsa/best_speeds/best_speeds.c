@@ -12,17 +12,20 @@
  * peak into several, so a microphone needs more. */
 #define SEPARATION 0.04
 #define ECHO_SEPARATION 0.12
-/* A mode that only one harmonic met must be this far above the background, and the first. */
+/*
+ * A mode that only one harmonic excited must be this many times the background. It must also be the
+ * most flexible.
+ */
 #define LONE_CLEARNESS 15.0
 /* A mode with a peak under this share of the highest limits no depth within reach. */
 #define FLEXIBILITY_MIN 0.03
 
-/* The peaks of one mode, by harmonic. A level of 0 is none. */
+/* A group holds the peaks of one mode, by harmonic. A level of 0 means no peak. */
 struct group {
 	struct sweep_peak peak[HARMONICS_MAX];
 	size_t count;
 	double hz, damping, weight;
-	double clearness, level; /* the highest */
+	double clearness, level; /* Each is the highest among the peaks. */
 };
 
 struct groups {
@@ -31,7 +34,10 @@ struct groups {
 	struct group group[GROUPS_MAX];
 };
 
-/* Low harmonics sweep slowest, and so blur least; a clear peak is placed best. */
+/*
+ * Adds a peak to a weighted mean. Low harmonics weigh most, since they sweep slowest and blur
+ * least, and so do peaks far above the background.
+ */
 static void add_peak(struct groups *groups, const struct sweep_peak *peak, int harmonic,
 		     double separation)
 {
@@ -78,7 +84,10 @@ static int collect(const struct ramp *ramp, int teeth, enum ramp_sensor sensor,
 	return 0;
 }
 
-/* A harmonic plucks all modes alike, so two are compared on the harmonics that met both, if any. */
+/*
+ * Returns the ratio of two modes' flexibilities. One harmonic excites all modes with the same
+ * force, so they are compared on the harmonics that crossed both, if any did.
+ */
 static double flexibility(const struct group *group, const struct group *reference,
 			  enum ramp_sensor sensor)
 {
@@ -111,7 +120,7 @@ static void describe(const struct group *group, int teeth, struct ramp_mode *mod
 	}
 }
 
-/* Takes the groups from the most flexible down. */
+/* Lists the groups as modes, the most flexible first. */
 static void rank(struct groups *groups, enum ramp_sensor sensor, struct best_speeds *found)
 {
 	struct group top = { 0 };

@@ -12,7 +12,8 @@
 #define RAMP_MODES_MAX 12
 
 enum ramp_sensor {
-	RAMP_MICROPHONE, /* or an accelerometer: its level grows as the frequency squared */
+	/* An accelerometer counts as one too: the level grows as the frequency squared. */
+	RAMP_MICROPHONE,
 	RAMP_DISPLACEMENT,
 };
 

@@ -12,8 +12,10 @@
  * half order from its centre, and what it passes does not alias.
  */
 #define WINDOW_SLOTS 8
-/* The deconvolution takes in this much of the sweep on either side: more than the window passes,
- * and no longer than the lightest damping rings. */
+/*
+ * The deconvolution uses this much of the sweep on either side: more than the window passes, and no
+ * longer than the most lightly damped mode rings.
+ */
 #define REACH_ORDERS 0.9
 #define REACH_SECONDS 0.5
 #define NYQUIST_SHARE 0.9
@@ -29,7 +31,7 @@ struct amplitudes {
 	double complex of[HARMONICS_MAX][TRACKS];
 };
 
-/* The start or the middle of a turn. */
+/* A slot holds the amplitudes at the start or the middle of a revolution. */
 struct slot {
 	double seconds, speed; /* rev/s */
 	struct amplitudes amplitude;
@@ -38,11 +40,15 @@ struct slot {
 struct orders {
 	int teeth;
 	double top_hz;
-	size_t count, first, last; /* of all slots, and the ends of those whose windows are whole */
+	/* Of the `count` slots, those from `first` to `last` have whole windows. */
+	size_t count, first, last;
 	struct slot slot[];
 };
 
-/* Sums over half a turn. Any window over it is a blend of 1, a cosine and a sine. */
+/*
+ * These are sums over half a revolution. Any window over it is a linear combination of 1, a cosine
+ * and a sine.
+ */
 struct moments {
 	struct amplitudes plain, cosine, sine;
 };
@@ -82,7 +88,10 @@ static void spread(struct orders *orders, size_t index, const struct moments *su
 	}
 }
 
-/* Within a turn the angle is a parabola in time, bent as the neighbouring turns say. */
+/*
+ * Within a revolution the angle is a parabola in time, whose curvature comes from the neighbouring
+ * revolutions.
+ */
 static void add_turn(struct orders *orders, const struct ramp *ramp, size_t turn)
 {
 	const struct revolution *at = &ramp->turn[turn];
@@ -152,13 +161,16 @@ static size_t crossing(const struct orders *orders, double speed)
 	return high;
 }
 
-/* Flat over its inner half. `reach` is 1 at the window's end. */
+/* Returns a Tukey window, which is flat over its inner half. `reach` is 1 at its end. */
 static double taper(double reach)
 {
 	return reach < 0.5 ? 1 : square(sin(PI * reach));
 }
 
-/* The signal's spectrum at `hz` over the sweep's own, both from the slots around the crossing. */
+/*
+ * Returns the signal's spectrum at `hz` divided by the sweep's own, both from the slots around the
+ * crossing.
+ */
 static double level_at(const struct orders *orders, int harmonic, enum track track, double hz)
 {
 	static const double offset[TRACKS] = { 0, 0.5, -0.5 };
@@ -203,7 +215,10 @@ void orders_sweep(const struct orders *orders, int harmonic, struct sweep *sweep
 		sweep->hz[sweep->count] = hz;
 		sweep->level[sweep->count] = level_at(orders, harmonic, ON_HARMONIC, hz);
 
-		/* The half order that passes first hears no ringing from this harmonic. */
+		/*
+		 * Take the background from the half order that crosses this frequency before the
+		 * harmonic does, since the mode is not yet ringing then.
+		 */
 		enum track first = to < from && hz < (order - 0.5) * from ? HALF_BELOW : HALF_ABOVE;
 
 		sweep->background[sweep->count] = level_at(orders, harmonic, first, hz);

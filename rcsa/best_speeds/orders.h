@@ -10,7 +10,7 @@
 #define HARMONICS_MAX 32
 #define SWEEP_HZ_MIN 50.0
 #define SWEEP_HZ_MAX 12000.0
-/* Between neighbouring frequencies: a third of the half-width of a very sharp tool mode. */
+/* Neighbouring frequencies differ by this share: a third of the half-width of a very sharp mode. */
 #define SWEEP_STEP 0.0015
 #define SWEEP_POINTS_MAX 3660 /* from SWEEP_HZ_MIN to SWEEP_HZ_MAX */
 
@@ -18,8 +18,10 @@ struct sweep {
 	size_t count;
 	double hz[SWEEP_POINTS_MAX];
 	double level[SWEEP_POINTS_MAX]; /* amplitude, in the signal's unit */
-	/* This is the level half an order away, where nothing synchronous can sound. It
-	 * holds the noise, and steady tones from elsewhere. */
+	/*
+	 * This is the level half an order away, where no synchronous sound falls. It holds the
+	 * noise, and steady tones from elsewhere.
+	 */
 	double background[SWEEP_POINTS_MAX];
 };
 
@@ -30,8 +32,8 @@ struct orders *orders_track(const struct ramp *ramp, int teeth, struct error *er
 void orders_destroy(struct orders *orders);
 
 /*
- * The response as `harmonic`, from 1, swept it. It is deconvolved from the sweep, so a peak stands
- * at its own frequency and width, although on a fast ramp it comes late and rings on.
+ * Gives the response that `harmonic`, from 1, swept. It is deconvolved from the sweep, so a peak
+ * has its true frequency and width, although on a fast ramp it comes late and rings on.
  */
 void orders_sweep(const struct orders *orders, int harmonic, struct sweep *sweep);
 

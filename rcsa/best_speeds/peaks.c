@@ -4,22 +4,32 @@
 
 #include "rcsa/base/units.h"
 
-/* Over the background. Noise alone reaches this once in 1e9 tries, and a steady tone about 1. */
+/*
+ * A peak must be this many times the background. Noise alone reaches that once in 1e9 tries, and a
+ * steady tone reaches about 1.
+ */
 #define CLEARNESS_MIN 5.0
-/* Noise is the background's mean over this share of the frequency, and a tone its most over the
- * narrower. The two tracks hear a tone a little differently, so more than its power is taken off.
+/*
+ * Noise is the background's mean over the first share of the frequency, and a steady tone is its
+ * maximum over the second. A tone's level differs a little between the harmonic and the half order,
+ * so its power is subtracted with a margin.
  */
 #define NOISE_REACH 0.25
 #define TONE_REACH 0.004
 #define TONE_MARGIN 2.0
-/* A resonance is this many times the level that half of its surroundings stay under. An echo
- * ripples the level by less; a mode of 8 % damping just passes. */
+/*
+ * A resonance is at least this many times the median level around it. An echo ripples the level by
+ * less; a mode of 8 % damping just passes.
+ */
 #define PROMINENCE 2.5
 #define SURROUNDINGS 0.4
-/* A peak must fall to this share of its level on both sides, and is measured down to the second. */
+/*
+ * A peak must fall to the first share of its level on both sides, and is measured down to the
+ * second.
+ */
 #define HALF_POWER 0.707
 #define MEASURED_DEPTH 0.5
-/* No clamped tool rings this long. Such a line comes from a speed that was held for a while. */
+/* No clamped tool has less damping. A sharper line comes from a speed that was held for a while. */
 #define DAMPING_MIN 0.002
 /* Rounding and the leakage of the windows reach this share of the loudest thing in a sweep. */
 #define DYNAMIC_RANGE 1e-3
@@ -77,7 +87,10 @@ static bool is_highest(const struct sweep *sweep, size_t centre, double separati
 	return true;
 }
 
-/* Walks down one side, to where the fit ends. False if the level tops the peak's before halving. */
+/*
+ * Walks down one side of a peak, to where the fit ends. Returns false if a higher level comes
+ * before the half-power point.
+ */
 static bool descend(const struct sweep *sweep, size_t centre, int side, double separation,
 		    size_t *end)
 {
@@ -85,7 +98,7 @@ static bool descend(const struct sweep *sweep, size_t centre, int side, double s
 	struct span span = around(sweep, centre, separation);
 	size_t from = side < 0 ? span.first : span.last;
 
-	/* A notch within the separation is an echo's, and not the end of the peak. */
+	/* A notch within the separation comes from an echo, and does not end the peak. */
 	while (level[from] < HALF_POWER * level[centre])
 		from -= (size_t)side;
 	*end = from;
@@ -99,8 +112,8 @@ static bool descend(const struct sweep *sweep, size_t centre, int side, double s
 }
 
 /*
- * The centre of the power over a quarter of the peak's, and the width that its area gives. Unlike
- * the summit, both are hardly moved by noise or by an echo's ripple.
+ * Takes the frequency from the centroid of the power that exceeds a quarter of the peak's, and the
+ * width from its area. Noise and an echo's ripple move these far less than they move the maximum.
  */
 static void measure(const struct sweep *sweep, size_t centre, struct span span,
 		    struct sweep_peak *peak)

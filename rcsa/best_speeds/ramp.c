@@ -4,11 +4,14 @@
 
 #include "rcsa/base/units.h"
 
-/* The fastest change of speed, as a share of it each revolution. It blurs a peak by about 4 %. */
+/* The speed may change by at most this share each revolution, which blurs a peak by about 4 %. */
 #define CHANGE_MAX 0.02
 /* The change is taken over this many revolutions each way, to ride out the tach's jitter. */
 #define CHANGE_REACH 2
-/* The least ratio of speeds: a resonance must be seen with its skirts. */
+/*
+ * The highest speed must be this many times the lowest, so that a resonance is seen with its
+ * skirts.
+ */
 #define RATIO_MIN 1.25
 #define TURNS_MIN 24
 /* Within this share of its first or last speed, the spindle is waiting and not ramping. */
@@ -45,7 +48,7 @@ static bool is_heard(const struct ramp *ramp, size_t turn)
 	return at->start >= 0 && at->start + at->length <= (double)ramp->frames;
 }
 
-/* The greatest change of speed between two turns with no break between them. */
+/* Returns the unbroken run of revolutions over which the speed changes most. */
 static struct stretch widest(const struct ramp *ramp, bool gentle_only)
 {
 	struct stretch best = { 0, 0 };

@@ -9,7 +9,7 @@
 
 #include "rcsa/assembly/assembly.h"
 
-/* Refuses, by name, an assembly whose geometry or shrink fit is impossible at `overhang` m. */
+/* Refuses an assembly whose geometry or shrink fit is impossible at `overhang` m, and says why. */
 int coupling_check(const struct assembly *assembly, double overhang, struct error *err);
 
 /* Gives the overhangs in m that both the geometry and any shrink fit allow. */
@@ -23,7 +23,10 @@ void split_release(struct split *split);
 /* Receptance at the tool point in m/N. */
 double complex sides_join(const struct sides *sides, const struct joint *joint);
 
-/* The tool point at the support's frequencies. Every value is finite, or it fails. */
+/*
+ * Computes the tool point's response at the support's frequencies. Fails unless every value is
+ * finite.
+ */
 int coupling_response(const struct assembly *assembly, double overhang,
 		      const struct support *support, const struct joint *joint, struct frf *frf,
 		      struct error *err);

@@ -28,10 +28,13 @@
 #define INDEPENDENT_POINTS 50.0
 #define TYPICAL_LOSS 0.05
 
-/* Of the peak: where the response is smaller than this, its weight stops growing. */
+/* The weight stops growing where the response is below this share of its peak. */
 #define TROUGH_SHARE 0.01
 
-/* Beyond these, a prediction at another overhang is unlikely to be within 2 % and 25 %. */
+/*
+ * Beyond these errors of fit, a prediction at another overhang is unlikely to be within 2 % and 25
+ * %.
+ */
 #define MISFIT_TRUSTED 0.25
 #define PEAK_HZ_TRUSTED 0.01
 #define PEAK_SIZE_TRUSTED 0.15
@@ -41,9 +44,9 @@
 #define EDGE_POINTS 3
 
 /*
- * A joint can put the main peak right at a wrong overhang, but not the whole curve. So others are
- * tried, in steps of this share, and one counts if it is far enough to spoil a prediction and cuts
- * the misfit both by a ratio and by more than noise could.
+ * A joint can put the main peak right at a wrong overhang, but not the whole curve. So other
+ * overhangs are tried, in steps of this share. One is reported if it differs enough to spoil a
+ * prediction, and lowers the misfit both by a ratio and by more than noise could.
  */
 #define OVERHANG_STEP 0.025
 #define OVERHANG_STEPS_MIN 2
@@ -51,7 +54,10 @@
 #define BETTER_RATIO 0.6
 #define BETTER_BY 0.01
 
-/* Logarithms over the typical values; for the cross terms, artanh of their share. */
+/*
+ * The variables are logarithms of ratios to the typical values. For a cross term, the variable is
+ * the artanh of its share of the diagonal.
+ */
 enum variable {
 	SPRING_X,
 	SPRING_THETA,
@@ -94,7 +100,10 @@ static struct joint make_joint(const struct problem *problem, const double *vari
 	return joint;
 }
 
-/* Unlike the complex difference, the logarithm of the magnitude feels a peak from afar. */
+/*
+ * The global search compares log magnitudes. Unlike the complex difference, their error still has a
+ * slope when the peaks are far apart.
+ */
 static double search_cost(const void *context, const double *variables)
 {
 	const struct problem *problem = context;
@@ -248,7 +257,9 @@ static int weigh(struct problem *problem, struct error *err)
 	return 0;
 }
 
-/* A joint gives about as much as one more diameter of shank in bending, and five in shear. */
+/*
+ * A typical joint is about as flexible as one more diameter of shank in bending, and five in shear.
+ */
 static struct joint_matrix typical_stiffness(const struct cutter *cutter)
 {
 	struct section shank = { .material = cutter->material, .outer = cutter->shank_diameter };
@@ -288,7 +299,10 @@ static unsigned doubts(const struct problem *problem, const struct joint_fit *fi
 		lag -= cimag(tap->h[i]);
 	if (lag < 0)
 		return DOUBT_INVERTED;
-	/* Noise moves the top of a broad peak, so a shift counts only if it leads downhill. */
+	/*
+	 * Noise moves the top of a broad peak, so a shift in frequency counts only if the measured
+	 * response is also lower there.
+	 */
 	if ((fabs(fit->predicted.hz - fit->measured.hz) > allowed &&
 	     cabs(frf_at(tap, fit->predicted.hz)) < (1 - PEAK_SIZE_TRUSTED) * fit->measured.size) ||
 	    fabs(fit->predicted.size / fit->measured.size - 1) > PEAK_SIZE_TRUSTED)
@@ -326,7 +340,10 @@ static int fit_problem(struct problem *problem, enum joint_form form, struct joi
 	return 0;
 }
 
-/* Of a diagonal joint fitted at `overhang`. Infinite where the tool cannot be set so. */
+/*
+ * Returns the misfit of a diagonal joint fitted at `overhang`, or infinity if the tool cannot be
+ * set so.
+ */
 static double misfit_at(const struct problem *problem, const struct assembly *assembly,
 			double overhang, const struct support *support)
 {

@@ -14,7 +14,7 @@ enum joint_doubt {
 	DOUBT_MISFIT = 1 << 0,    /* the curves differ widely */
 	DOUBT_PEAK = 1 << 1,      /* the dominant peak is missed in frequency or in size */
 	DOUBT_STIFFER = 1 << 2,   /* the tap is stiffer than even a rigid joint allows */
-	DOUBT_LOOSE = 1 << 3,     /* the joint gives more than the whole tool bends */
+	DOUBT_LOOSE = 1 << 3,     /* The joint is more flexible than the whole tool. */
 	DOUBT_BAND_EDGE = 1 << 4, /* the largest response is at an end of the band, not at a peak */
 	DOUBT_INVERTED = 1 << 5,  /* the tap's phase leads, which no direct response does */
 	DOUBT_OVERHANG = 1 << 6,  /* the tap is fitted far better at another overhang */
@@ -24,7 +24,10 @@ struct joint_fit {
 	struct joint joint;
 	double from_hz, to_hz; /* the band that the tap and the support share */
 
-	/* Root-mean-square difference from the tap over the tap's own: 0 is perfect, 1 useless. */
+	/*
+	 * The misfit is the RMS difference from the tap test over the test's own RMS: 0 is perfect,
+	 * and 1 useless.
+	 */
 	double misfit;
 	double rigid_misfit; /* This is the misfit with no joint. */
 	struct peak measured, predicted;

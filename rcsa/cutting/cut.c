@@ -36,7 +36,10 @@ double cut_lag(const struct cut *cut)
 	return cut->helix == 0 ? 0 : 2 * tan(cut->helix) / cut->diameter;
 }
 
-/* The factors are linear in 1 and in the sine and cosine of twice the angle: sums of those do. */
+/*
+ * The directional factors are linear in 1 and in the sine and cosine of twice the angle, so sums of
+ * those three are enough.
+ */
 struct harmonics {
 	double one, sine, cosine;
 };
@@ -95,7 +98,10 @@ struct directional cut_total_directional(const struct cut *cut, double angle, do
 		return from_harmonics(cut, sum, 1);
 	}
 
-	/* Each whole pitch of trail covers the engagement once. The rest covers a part of it. */
+	/*
+	 * Each whole tooth pitch of helix lag covers the engagement once. The rest covers a part of
+	 * it.
+	 */
 	double pitches = floor(fabs(trail) / pitch), rest = fabs(trail) - pitches * pitch;
 	double start = trail > 0 ? angle - rest : angle;
 	double first = start - pitch * floor((start + rest - arc.entry) / pitch);

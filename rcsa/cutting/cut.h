@@ -53,7 +53,10 @@ struct directional cut_total_directional(const struct cut *cut, double angle, do
 /* Returns the rate of material removal in m^3/s. */
 double cut_removal_rate(const struct cut *cut, double rpm, double depth);
 
-/* Means over a revolution, in W and N m. Edge forces and the drive's losses are left out. */
+/*
+ * These return the mean power in W and the mean torque in N m. Edge forces and the drive's losses
+ * are left out.
+ */
 double cut_power(const struct cut *cut, double rpm, double depth);
 double cut_torque(const struct cut *cut, double depth);
 

@@ -11,10 +11,10 @@ struct work_material {
 	double kt, kn; /* tangential and radial, N/m^2 */
 };
 
-/* Up to one with no name. */
+/* The list ends with an entry that has no name. */
 extern const struct work_material work_materials[];
 
-/* In any letter case, and "aluminum" too. NULL when there is none of that name. */
+/* Finds a material by name in any letter case, "aluminum" too. Returns NULL if there is none. */
 const struct work_material *work_material_find(const char *name);
 
 #endif

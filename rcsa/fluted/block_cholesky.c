@@ -146,7 +146,10 @@ static int assemble(struct block_cholesky *cholesky, int stretch, struct element
 	return 0;
 }
 
-/* Factorises `pivot`, and takes its part out of the `below` rows that `beside` ties to it. */
+/*
+ * Factorises `pivot`, and forms the Schur complement in the `below` rows that `beside` couples to
+ * it.
+ */
 static int eliminate(double *pivot, double *beside, double *rest, int size, int below, int rows,
 		     struct error *err)
 {
@@ -175,7 +178,9 @@ static void add_faces(struct block_cholesky *cholesky, int stretch, int span)
 	}
 }
 
-/* Stiff springs on the base's mean motions. A face held at every node could not contract. */
+/*
+ * Holds the base's mean motions with stiff springs. A face fixed at every node could not contract.
+ */
 static void hold_base(struct block_cholesky *cholesky)
 {
 	const struct harmonic *harmonic = cholesky->harmonic;

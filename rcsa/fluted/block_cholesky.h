@@ -14,7 +14,7 @@
 
 struct block_cholesky;
 
-/* What block_cholesky_create() would allocate. */
+/* Returns how many bytes block_cholesky_create() would allocate. */
 double block_cholesky_bytes(const struct solid *solid, const struct harmonic *harmonic);
 
 /* Fails soon after `*stop` is set. `stop` may be NULL. */
@@ -30,7 +30,10 @@ void block_cholesky_solve(struct block_cholesky *cholesky, double *block, int fi
 void block_cholesky_inertia(struct block_cholesky *cholesky, const double *block, int fields,
 			    double *loads);
 
-/* The loads of a traction on one end that equals `level`, both for that end's level alone. */
+/*
+ * Gives the nodal loads of a traction that equals `level` on one end. Both hold that end's level
+ * alone.
+ */
 void block_cholesky_traction(const struct block_cholesky *cholesky, enum face face,
 			     const double *level, double *loads);
 

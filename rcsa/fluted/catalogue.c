@@ -12,10 +12,13 @@
 #define RAKE_SHARE 0.1
 #define LAND_USUAL 0.09
 #define LAND_MAX 0.7
-/* Of the diameter. Drills have the thinnest webs, of about 0.15. */
+/* The core is at least this share of the diameter. Drills have the thinnest webs, of about 0.15. */
 #define CORE_MIN 0.1
 
-/* Of the polygon, on the rake face, the back and the land. Its area is then right to 0.02 %. */
+/*
+ * The polygon has this many sides on each of the rake face, the back and the land. Its area is then
+ * right to 0.02 %.
+ */
 #define SIDES_EACH 64
 #define BISECTIONS 40
 /* Catalogue diameters have three figures. */
@@ -27,8 +30,9 @@ struct tooth {
 };
 
 /*
- * One number runs through the family. Above 0 it is the land. Teeth with none still hold their
- * area farther out than some tools do, so below 0 they are shortened, until at -1 a bar is left.
+ * One parameter, `fullness`, sets a tooth's shape. Above 0 it is the land's share of the pitch.
+ * Teeth with no land still hold their area farther out than some tools do, so below 0 they are
+ * shortened, until at -1 a round bar is left.
  */
 static struct tooth tooth_of(const struct catalogue *catalogue, double fullness, double core)
 {
@@ -61,7 +65,7 @@ static double inertia_diameter(struct tooth tooth)
 	return 2 * mean_radius(tooth, 4);
 }
 
-/* The tooth of this fullness that matches the first number given. */
+/* Returns the tooth of this fullness that matches the first of the catalogue's given diameters. */
 static struct tooth match_first(const struct catalogue *catalogue, double fullness)
 {
 	double low = CORE_MIN * catalogue->diameter / 2, high = catalogue->diameter / 2;

@@ -15,11 +15,11 @@ struct catalogue {
 	int teeth;
 	double diameter;
 	double core_diameter;
-	double area_diameter;    /* of the bar with the same area */
-	double inertia_diameter; /* of the bar with the same second moment */
+	double area_diameter;    /* A bar of this diameter has the same area. */
+	double inertia_diameter; /* A bar of this diameter has the same second moment. */
 };
 
-/* Refuses numbers that no such section has, and says which it could have. */
+/* Makes the outline. Refuses diameters that no such section has, and says which it could have. */
 int catalogue_outline(const struct catalogue *catalogue, struct outline *outline,
 		      struct error *err);
 

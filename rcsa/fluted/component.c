@@ -14,18 +14,18 @@
 #include "rcsa/base/memory.h"
 
 #define MEGABYTE 1e6
-/* A field with less than this share of its energy left by the others adds nothing to them. */
+/* A field is dropped as dependent if orthogonalising leaves less than this share of its energy. */
 #define INDEPENDENT 1e-9
 
 /* Blocks of fields. The basis is orthonormal in the stiffness. */
 struct reduction {
 	struct block_cholesky *cholesky;
 	const struct harmonic *harmonic;
-	int length; /* of a field */
+	int length; /* A field has this many unknowns. */
 	int count;
 	double *basis, *loads, *inertia; /* the fields, and the stiffness and the mass times them */
-	double *ends;   /* the inertia of each rigid motion, and then a unit load on the tip in each
-			 */
+	/* the inertia of each rigid motion, and then a unit load on the tip in each */
+	double *ends;
 	double *square; /* room for the products of all the fields */
 };
 
@@ -75,7 +75,7 @@ int component_check(const struct fluted_tool *tool, struct error *err)
 	return lay_out(tool, &solid, err);
 }
 
-/* product = left' right */
+/* Multiplies the transpose of `left` by `right`. */
 static void products(const struct reduction *work, const double *left, int rows,
 		     const double *right, int columns, double *product)
 {
@@ -126,7 +126,7 @@ static void fill_tip_loads(struct reduction *work, const struct solid *solid)
 			    loads + tip, work->length);
 }
 
-/* Takes from some loads whatever does work on the basis so far. */
+/* Removes from a block of loads the part that does work on the basis so far. */
 static void orthogonalise(struct reduction *work, double *loads, int fields)
 {
 	for (int pass = 0; work->count && pass < 2; pass++) {
@@ -137,7 +137,7 @@ static void orthogonalise(struct reduction *work, double *loads, int fields)
 	}
 }
 
-/* Gram and Schmidt's method within a new block, which starts at `first`. */
+/* Orthonormalises a new block, which starts at `first`, by Gram-Schmidt. */
 static void admit(struct reduction *work, int first, int index)
 {
 	int length = work->length;
@@ -192,7 +192,7 @@ static int grow_basis(struct reduction *work, const atomic_bool *stop, struct er
 	return 0;
 }
 
-/* Rayleigh and Ritz. The modes' fields are written to `fields`. */
+/* Finds the modes by the Rayleigh-Ritz method, and writes their fields to `fields`. */
 static int add_modes(struct reduction *work, double *fields, struct component *component,
 		     struct error *err)
 {
@@ -248,7 +248,7 @@ static int reduce(struct component *component, int index, const atomic_bool *sto
 		status = grow_basis(&work, stop, err) ||
 			 add_modes(&work, work.loads, component, err);
 	}
-	component->fields[index] = work.loads; /* the modes have taken their place */
+	component->fields[index] = work.loads; /* The modes have overwritten the loads. */
 	block_cholesky_destroy(work.cholesky);
 	free(work.basis);
 	free(work.inertia);

@@ -11,15 +11,15 @@
 
 #include "rcsa/fluted/block_cholesky.h"
 
-/* The most that a model may allocate. The usual order takes a tenth of it. */
+/* A model may allocate this many bytes. The usual order takes a tenth of it. */
 #define FLUTED_BYTES_MAX 1.5e9
 
 #define KRYLOV_STEPS 8
 #define COMPONENT_MODES_MAX (KRYLOV_STEPS * CHOLESKY_BLOCK_MAX)
 
 /*
- * Scaled to unit mass. The lower ones are true modes. The upper ones stand for all the rest: they
- * carry the residual flexibility, which makes the static deflection at the tip exact.
+ * A mode is scaled to unit mass. The lower ones are true modes. The upper ones stand for all the
+ * rest: they carry the residual flexibility, which makes the static deflection at the tip exact.
  */
 struct clamped_mode {
 	double eigenvalue;        /* the square of its rad/s */

@@ -131,7 +131,10 @@ static void sample_section(const struct element *element, int point, struct samp
 	sample->sweep = -work->solid->twist * at * I - drift;
 }
 
-/* Each strain, scaled by the root of its modulus and of the area, from each displacement. */
+/*
+ * Fills in the strain that each displacement causes, scaled by the root of its modulus and of the
+ * area.
+ */
 static void fill_strains(const struct element *element, const struct sample *sample, double *rows)
 {
 	const struct material *material = &element->work->solid->tool.cutter.material;

@@ -21,11 +21,11 @@ struct element {
 struct element *element_create(const struct solid *solid, struct error *err);
 void element_destroy(struct element *element);
 
-/* For the first span of a stretch. Fails if the mapping folds over. */
+/* Integrates the element for the first span of a stretch. Fails if the mapping folds over. */
 int element_integrate(struct element *element, const struct stretch *stretch, int panel,
 		      struct error *err);
 
-/* Which of the solid's nodes one of the element's is. */
+/* Returns the node of the solid that is this node of the element. */
 static inline struct node element_node(const struct element *element, int panel, int node)
 {
 	return (struct node){ panel * (element->levels - 1) + node / element->levels,

@@ -8,8 +8,8 @@
 #include "rcsa/beam/join.h"
 
 /*
- * In m. Joining a beam shorter than this would lose more to rounding, in its huge free-free
- * receptances, than leaving it out does.
+ * A beam shorter than this, in m, is left out. Its free-free receptances are so large that joining
+ * it would cause the greater error, by rounding.
  */
 #define BEAM_SHORTEST 5e-6
 
@@ -23,7 +23,7 @@ struct overhang {
 static const enum freedom plane_freedom[AXES][2] = { { MOVE_X, TURN_Y }, { MOVE_Y, TURN_X } };
 static const double plane_sign[AXES][2] = { { 1, 1 }, { 1, -1 } };
 
-/* Adds the mean over both planes of left right', times `scale`. */
+/* Adds `scale` times the outer product of `left` and `right`, averaged over both planes. */
 static void add_product(struct planar *sum, const double *left, const double *right, double scale)
 {
 	for (int axis = 0; axis < AXES; axis++)
@@ -44,9 +44,9 @@ static bool bends(const struct clamped_mode *mode, double radius)
 }
 
 /*
- * Makes one mode in one plane of a mode in each, with the same flexibility under a force at the
- * tip. Their plain mean would not do: the helix takes them a little out of plane, which would ring
- * at the solid's clamped frequencies however it was mounted.
+ * Merges a mode from each plane into one planar mode, with the same flexibility under a force at
+ * the tip. Their plain mean would not do: the helix takes them a little out of plane, which would
+ * leave false peaks at the solid's clamped frequencies however it was mounted.
  */
 static void add_pair(struct flutes *flutes, const struct clamped_mode *const pair[2])
 {
@@ -203,7 +203,10 @@ void overhang_destroy(struct overhang *overhang)
 	free(overhang);
 }
 
-/* Joining this takes `part` off: it is turned round, and its mass and stiffness are negated. */
+/*
+ * Returns a component that cancels `part` when joined to it: it is reversed, and its mass and
+ * stiffness are negated.
+ */
 static struct ends removal(const struct ends *part)
 {
 	return (struct ends){ .base = receptance_scale(part->tip, -1),

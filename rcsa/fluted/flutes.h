@@ -9,7 +9,7 @@
 
 #include "rcsa/fluted/component.h"
 
-/* Rises whenever the same tool would give other figures, or these structs change. */
+/* Raise this whenever the same tool would give other figures, or these structs change. */
 #define FLUTES_VERSION 2
 
 #define FLUTE_MODES_MAX (COMPONENT_MODES_MAX / 2)
@@ -33,7 +33,10 @@ struct flutes {
 	struct flute_mode mode[FLUTE_MODES_MAX];
 };
 
-/* As component_create(). */
+/*
+ * Computes the 3-D model and reduces it. It takes as long as component_create(), and stops as that
+ * does.
+ */
 int flutes_compute(const struct fluted_tool *tool, const atomic_bool *stop, struct flutes *flutes,
 		   struct error *err);
 

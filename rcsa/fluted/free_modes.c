@@ -51,7 +51,7 @@ static void add_component(const struct free_modes *modes, double *stiffness, dou
 	}
 }
 
-/* Solved for 1 / (w^2 + shift), which puts the precision in the lowest modes. */
+/* Solves the eigenproblem for 1 / (w^2 + shift), which makes the lowest modes the most precise. */
 static int solve(struct free_modes *modes, double *stiffness, double *values, struct error *err)
 {
 	const struct fluted_tool *tool = &modes->component->solid.tool;

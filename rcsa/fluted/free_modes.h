@@ -8,12 +8,14 @@
 #include "rcsa/beam/natural.h"
 #include "rcsa/fluted/component.h"
 
-/* Up to here, the reduced solid still has the waves that the modes need. */
+/* The reduced solid is accurate for this many modes. */
 #define FREE_MODES_MAX 24
 
 struct free_modes;
 
-/* The lowest `count`, without the rigid-body ones. The tool's length must be known. */
+/*
+ * Computes the lowest `count` modes, without the rigid-body ones. The tool's length must be known.
+ */
 struct free_modes *free_modes_create(const struct fluted_tool *tool, size_t count,
 				     struct error *err);
 void free_modes_destroy(struct free_modes *modes);
@@ -22,8 +24,8 @@ size_t free_modes_count(const struct free_modes *modes);
 const struct fluted_tool *free_modes_tool(const struct free_modes *modes);
 
 /*
- * By rising frequency, with each bending mode in both planes. The helix couples torsion and
- * tension, so a mode is named for the motion that has most of its kinetic energy.
+ * Modes are numbered by rising frequency, with each bending mode in both planes. The helix couples
+ * torsion and tension, so a mode is named for the motion that has most of its kinetic energy.
  */
 struct natural_mode free_mode(const struct free_modes *modes, size_t index);
 

@@ -4,7 +4,7 @@
 
 #include "rcsa/base/units.h"
 
-/* What is left of the cosine of a right angle. */
+/* A smaller coefficient is rounding error, as in the cosine of a right angle. */
 #define ROUNDING 1e-12
 
 static bool belongs(const struct harmonic *harmonic, enum freedom freedom)

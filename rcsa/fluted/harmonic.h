@@ -38,10 +38,10 @@ struct harmonic {
 	int size;    /* unknowns at one level */
 };
 
-/* Returns how many there are. */
+/* Lists the solid's cyclic harmonics, and returns their number. */
 int harmonics_of(const struct solid *solid, struct harmonic harmonics[HARMONICS_MAX]);
 
-/* What makes an energy summed over a sector's copies that of the whole section. */
+/* Returns the factor from an energy summed over a sector's copies to that of the whole section. */
 static inline double harmonic_weight(const struct harmonic *harmonic)
 {
 	return (double)harmonic->symmetry / harmonic->copies;

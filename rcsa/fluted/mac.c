@@ -4,11 +4,14 @@
 
 #include "rcsa/base/units.h"
 
-/* Modes whose frequencies agree this well are twins. */
+/* Modes whose frequencies agree to this share are a repeated pair. */
 #define TWINS 1e-6
-/* A twin that the readings see less of than this, beside its partner, adds only rounding. */
+/*
+ * The second mode of a pair is ignored if the readings show less than this share of it, beside the
+ * first. It would add only rounding error.
+ */
 #define VISIBLE 1e-9
-/* Of the tool's diameter: a sensor's centre stands a little off the surface. */
+/* A point may lie off the tool by this share of the diameter, as a sensor's centre does. */
 #define OFF_TOOL 0.5
 
 /* Sums over the readings of the products of a mode with the shape, itself and the next mode. */
@@ -37,7 +40,7 @@ static double add_reading(const struct free_modes *modes, const struct reading *
 	return squares;
 }
 
-/* The squared length of the shape's projection on a mode, or on it and its twin. */
+/* Returns the squared length of the shape's projection on a mode, or on a repeated pair. */
 static double projection(const struct sums *mode, bool twins)
 {
 	const struct sums *first = twins && mode[1].self > mode[0].self ? &mode[1] : mode;

@@ -15,8 +15,8 @@ struct mac_match {
 };
 
 /*
- * Twin bending modes of one frequency may be in any plane, so a shape is compared with their best
- * mix, and the first of them is named. Fails for a shape that is nil or off the tool.
+ * Repeated bending modes may lie in any plane, so a shape is compared with their best combination,
+ * and the first of them is named. Fails for a shape that is zero or off the tool.
  */
 int mac_best_match(const struct free_modes *modes, const struct reading *readings, size_t count,
 		   struct mac_match *best, struct error *err);

@@ -11,21 +11,24 @@
 #include "rcsa/fluted/tchebychev.h"
 
 /*
- * An arc is cut in two while it misses the boundary by this share of the radius, as a root mean
- * square; or bows this far from its chord, which a sixth of a circle just does not.
+ * An arc is cut in two while its RMS distance from the boundary exceeds the first share of the
+ * radius, or it bows from its chord by more than the second. A sixth of a circle just passes.
  */
 #define ARC_MISFIT 0.003
 #define ARC_BOW 0.14
 #define ARC_SIDES_MIN 8
 
 /*
- * The sine of the angle at which spokes meet the boundary. They curve no more than it takes to
- * reach the first; below the second, panels are too thin to compute with.
+ * Clearance is the sine of the angle at which spokes meet the boundary. Spokes curve no more than
+ * it takes to reach the first value; below the second, panels are too thin to compute with.
  */
 #define CLEARANCE_WANTED 0.15
 #define CLEARANCE_MIN 0.01
 #define CLEARANCE_PROBES 24
-/* In rad over the radius. The most leans a spoke by 63 degrees at the rim. */
+/*
+ * Swirl is tried in steps of this many rad over the radius. The greatest leans a spoke by 63
+ * degrees at the rim.
+ */
 #define SWIRL_STEP 0.05
 #define SWIRL_STEPS 40
 #define BISECTIONS 30
@@ -35,7 +38,7 @@
 /* A run of the sector's points, and the arc through them. */
 struct run {
 	int from, to;
-	int farthest;  /* from the chord */
+	int farthest;  /* This point is the farthest from the chord. */
 	double excess; /* above 1 if it should be cut there */
 	double complex arc[ARC_DEGREE + 1];
 };
@@ -125,7 +128,10 @@ static void cut_panels(const struct sector *sector, double radius, struct mappin
 		memcpy(mapping->arc[i], runs[i].arc, sizeof(runs[i].arc));
 }
 
-/* The least over the boundary, and negative where a spoke meets it from outside. */
+/*
+ * Returns the least clearance over the boundary. It is negative if a spoke meets the boundary from
+ * outside.
+ */
 static double clearance(const struct mapping *mapping, double swirl, double complex *where)
 {
 	double least = INFINITY;

@@ -22,7 +22,7 @@ struct mapping {
 	double complex arc[PANELS_MAX][ARC_DEGREE + 1]; /* at the Tchebychev points */
 };
 
-/* From a prepared outline. Refuses one that no family of spokes can reach all of. */
+/* Maps a prepared outline. Refuses one that no set of spokes can reach all of. */
 int mapping_fit(const struct outline *outline, int teeth, struct mapping *mapping,
 		struct error *err);
 

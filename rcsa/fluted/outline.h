@@ -8,7 +8,10 @@
 #include "rcsa/base/error.h"
 
 #define OUTLINE_POINTS_MIN 8
-/* One for each pixel round a large photograph. Checking them takes their number squared. */
+/*
+ * This allows a point for each pixel round a large photograph. The time to check them grows as
+ * their number squared.
+ */
 #define OUTLINE_POINTS_MAX 10000
 
 /* The last point joins the first. */

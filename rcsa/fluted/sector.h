@@ -13,7 +13,9 @@ struct sector {
 	double complex point[FLUTES_MAX * SECTOR_SIDES_PER_TOOTH + 1];
 };
 
-/* From a prepared outline. Sectors that differ only as measurements do are averaged. */
+/*
+ * Finds the sector of a prepared outline. Sectors that differ only by measuring error are averaged.
+ */
 int sector_find(const struct outline *outline, int teeth, struct sector *sector, struct error *err);
 
 #endif

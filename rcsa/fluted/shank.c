@@ -4,7 +4,7 @@
 #include "rcsa/beam/section.h"
 #include "rcsa/fluted/tchebychev.h"
 
-/* Follows a dozen half waves. */
+/* A polynomial of this degree follows a dozen half waves. */
 #define DEGREE_OF_SECTION TCHEBYCHEV_DEGREE_MAX
 #define SECTION_UNKNOWNS ((DEGREE_OF_SECTION + 1) * FREEDOMS)
 /* A section shorter than this many diameters is left out: it only spoils the conditioning. */
@@ -33,8 +33,8 @@ int shank_unknowns(const struct shank *shank)
 }
 
 /*
- * Each freedom has a strain: its slope, less for the two shears the section's own turn. This is
- * what one unknown adds to each.
+ * Gives what one unknown adds to each strain. A strain is the slope of its freedom, less the
+ * section's rotation for the two shears.
  */
 static void strains_of(int unknown, const struct cardinals *at, double length,
 		       double strain[FREEDOMS])

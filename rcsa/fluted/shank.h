@@ -9,18 +9,18 @@
 #include "rcsa/fluted/harmonic.h"
 
 struct shank {
-	size_t count; /* with none, the one point is the solid's base */
+	size_t count; /* With no sections, the only point is the solid's base. */
 	struct section section[CUTTER_SECTIONS_MAX];
 	double length; /* m */
 };
 
-/* All of the tool that the solid is not. */
+/* Lists the sections of the tool that lie outside the 3-D solid. */
 void shank_of(const struct solid *solid, struct shank *shank);
 
-/* The last FREEDOMS of them are where the solid joins. */
+/* Returns the number of unknowns. The last FREEDOMS of them are those at which the solid joins. */
 int shank_unknowns(const struct shank *shank);
 
-/* Adds to the top left of two square matrices with `size` rows. */
+/* Adds the shank's stiffness and mass to the top left of two square matrices with `size` rows. */
 void shank_add(const struct shank *shank, double *stiffness, double *mass, int size);
 
 /* The motion of the section `z` m from the tool's butt. The shank must have a section. */

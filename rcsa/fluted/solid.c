@@ -7,7 +7,10 @@
 #include "rcsa/base/units.h"
 #include "rcsa/fluted/tchebychev.h"
 
-/* In diameters. Stress from the flutes has evened out by then, so a beam can take over. */
+/*
+ * The solid includes this many diameters of shank. Stress from the flutes has evened out by then,
+ * so a beam can take over.
+ */
 #define COLLAR 0.5
 /*
  * The longest span, in diameters and in rad of twist. A motion that is straight in space is a sine
@@ -15,9 +18,11 @@
  */
 #define SPAN_DIAMETERS 1.5
 #define SPAN_TWIST 0.9
-/* So that short flutes still resolve the higher modes. */
+/*
+ * The full flutes have at least this many spans, so that short ones still resolve the higher modes.
+ */
 #define FULL_SPANS_MIN 3
-/* Flutes 200 diameters long at 60 degrees. */
+/* This many spans hold flutes 200 diameters long, at a helix of 60 degrees. */
 #define SPANS_MAX 800
 /* Shanks are ground a little over or under the cutting diameter. */
 #define SAME_DIAMETER 1e-3

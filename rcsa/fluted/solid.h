@@ -17,7 +17,10 @@
 #define ORDER_USUAL 4
 #define ORDER_MAX 8
 
-/* In diameters. Fitted to the finite elements of Bediz et al. (2011) for their first endmill. */
+/*
+ * Flutes usually run out over this many diameters. It is fitted to the finite elements of Bediz et
+ * al. (2011) for their first endmill.
+ */
 #define TRANSITION_USUAL 0.5
 /* A span thinner than this many diameters would only spoil the conditioning. */
 #define SPAN_THINNEST 0.02
@@ -31,7 +34,7 @@ struct fluted_tool {
 	struct mapping section;
 };
 
-/* Changes with anything that changes the solid. */
+/* Returns a hash of everything that the solid depends on. */
 uint64_t fluted_hash(const struct fluted_tool *tool);
 
 /* The two ends of the solid, or of a span. */

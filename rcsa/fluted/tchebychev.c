@@ -5,7 +5,7 @@
 
 #include "rcsa/base/units.h"
 
-/* Newton's method doubles the digits of a guess that starts with two. */
+/* Each Newton step doubles the correct digits, and the first guess has two. */
 #define NEWTON_STEPS 6
 
 double tchebychev_point(int degree, int index)

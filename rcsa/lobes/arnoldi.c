@@ -11,7 +11,7 @@
 
 #define STEPS ARNOLDI_STEPS_MAX
 
-/* Of the largest eigenvalue's size: the residual at which it has converged. */
+/* An eigenvalue has converged when its residual is this share of the largest one's size. */
 #define TOLERANCE 1e-6
 
 /* A new direction this small beside the vector that it came from is only rounding error. */
@@ -62,7 +62,7 @@ static int reserve(struct arnoldi *arnoldi, size_t vectors, struct error *err)
 	return 0;
 }
 
-/* Four sums, so that each addition need not wait for the last. */
+/* Four partial sums are kept, so that each addition need not wait for the last. */
 static double dot(const pair *a, const pair *b, size_t size)
 {
 	pair sum[4] = { { 0 } };
@@ -80,7 +80,7 @@ static double dot(const pair *a, const pair *b, size_t size)
 	return sum[0][0] + sum[0][1];
 }
 
-/* Returns the length that it had. */
+/* Scales a vector to unit length, and returns the length that it had. */
 static double normalise(pair *vector, size_t size)
 {
 	double length = sqrt(dot(vector, vector, size)), scale = length > 0 ? 1 / length : 0;
@@ -90,7 +90,10 @@ static double normalise(pair *vector, size_t size)
 	return length;
 }
 
-/* Noise holds every eigenvector, and one pass through the map clears it of the smallest. */
+/*
+ * Starts from a random vector, which has a part in every eigenvector. Applying the operator once
+ * removes those of the smallest eigenvalues.
+ */
 static void start(struct arnoldi *arnoldi, const struct linear_map *map)
 {
 	pair *noise = arnoldi->basis + map->size;

@@ -33,8 +33,8 @@ struct arnoldi *arnoldi_create(void);
 void arnoldi_destroy(struct arnoldi *arnoldi);
 
 /*
- * The largest value is found to many digits, but no closer than `slack` times its distance from the
- * unit circle. The smaller that the others are, the rougher. The result stands until the next call.
+ * The largest eigenvalue is found to many digits, but no closer than `slack` times its distance
+ * from the unit circle. Smaller ones are less exact. The result is valid until the next call.
  */
 const struct multipliers *arnoldi_solve(struct arnoldi *arnoldi, const struct linear_map *map,
 					double slack, struct error *err);

@@ -18,16 +18,16 @@
 /* A multiplier farther than this from -1 is left out of the product that finds period 2. */
 #define NEAR_FLIP 0.6
 
-/* Trials in each ripple. */
+/* Each period of the helix's ripple in depth gets at least this many trials. */
 #define RIPPLE_TRIALS 4
 
-/* A step goes this far past the foreseen crossing, so as to bracket it closely. */
+/* A step goes this far past the predicted crossing, so as to bracket it closely. */
 #define OVERSHOOT 1.03
 
-/* A dip is looked into if it is foreseen to take away this share of the margin. */
+/* A dip in the stability margin is searched if it is predicted to take away this share of it. */
 #define DIP_SHARE 0.3
 
-/* So is one whose lowest trial has less than this share of a neighbour's margin. */
+/* A dip is also searched if its lowest trial has less than this share of a neighbour's margin. */
 #define NOTCH_SHARE 0.3
 
 /* Shares of the depth: the thinnest gap searched for an island, and the error of the limit. */
@@ -37,7 +37,7 @@
 /* A multiplier this little outside the circle is close enough to interpolate the crossing from. */
 #define EXCESS_MAX 0.005
 
-/* A share of the depth. A stable trial this near shows that the crossing is not an island's top. */
+/* A stable trial within this share of the depth shows that the crossing is not an island's top. */
 #define BRACKET_MAX 0.03
 
 /* A margin of stability, positive while stable, at up to three rising depths. */
@@ -152,8 +152,8 @@ static double find_crossing(const struct curve *curve)
 }
 
 /*
- * The same, with care: a parabola may turn back just short of 0 where the curve does not, so it is
- * not trusted for more than twice as far as the last chord would take to get there.
+ * Predicts the crossing cautiously. A parabola may turn back just short of 0 where the curve does
+ * not, so it is not trusted for more than twice as far as the last chord would take to get there.
  */
 static double foresee_crossing(const struct curve *curve)
 {
@@ -183,7 +183,7 @@ static double find_dip(const struct curve *curve)
 	    lowest < (1 - DIP_SHARE) * margin)
 		return clamp(at, low + 0.1 * (high - low), high - 0.1 * (high - low));
 
-	/* A parabola says little of a notch with one steep side, so that side is halved. */
+	/* A parabola fits a notch with one steep side badly, so that side is bisected. */
 	side = curve->margin[2] > curve->margin[0];
 	low = curve->depth[side];
 	high = curve->depth[side + 1];
@@ -211,7 +211,7 @@ static double find_island(const struct depth_search *search)
 	return INFINITY;
 }
 
-/* `trials` are the last `count`, two or three, and all stable. */
+/* Returns the next depth to try above `trials`, which are the last two or three, and all stable. */
 static double climb(const struct depth_trial *trials, size_t count, double ripple)
 {
 	const struct depth_trial *last = &trials[count - 1], *before = last - 1;
@@ -235,8 +235,9 @@ static double climb(const struct depth_trial *trials, size_t count, double rippl
 }
 
 /*
- * The same, but the last is unstable. It interpolates, and bisects when the moves stop shrinking,
- * as Brent does. It aims just past the crossing, where the multiplier that crosses is the largest.
+ * Chooses the next depth once the last trial is unstable. It interpolates, and bisects when the
+ * moves stop shrinking, as Brent's method does. It aims just past the crossing, where the
+ * multiplier that crosses is the largest.
  */
 static bool close_in(struct depth_search *search, const struct depth_trial *trials, size_t count,
 		     double *depth)
@@ -268,7 +269,10 @@ bool depth_search_next(struct depth_search *search, double *depth)
 	const struct depth_trial *last = &search->trials[search->count - 1],
 				 *recent = last + 1 - count;
 
-	/* Half the trials are kept for climbing and closing in. */
+	/*
+	 * Islands are sought only in the first half of the trials, so that enough remain to find
+	 * the limit.
+	 */
 	bool leisure = search->made < TRIALS_MAX / 2;
 
 	*depth = leisure ? find_island(search) : INFINITY;

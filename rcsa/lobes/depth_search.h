@@ -1,8 +1,8 @@
 /*
- * Chooses the depths at which to find the multipliers, so as to reach the least unstable one in few
- * trials. It climbs from a depth known to be stable, in steps that keep the multipliers in sight.
- * Wherever one of them swings towards the unit circle and back between trials, it looks there for
- * an island. Then it closes in on the first crossing.
+ * Chooses the depths at which to find the Floquet multipliers, so as to reach the least unstable
+ * one in few trials. It climbs from a depth known to be stable, in steps small enough to track each
+ * multiplier. Wherever one of them swings towards the unit circle and back between trials, it looks
+ * there for an unstable island. Then it converges on the first crossing.
  */
 #ifndef RCSA_LOBES_DEPTH_SEARCH_H
 #define RCSA_LOBES_DEPTH_SEARCH_H
@@ -11,7 +11,7 @@
 
 #include "rcsa/lobes/arnoldi.h"
 
-/* Bounds the time. A search takes about ten. */
+/* This many trials bound the time. A search takes about ten. */
 #define TRIALS_MAX 96
 
 /* Multipliers that are followed from trial to trial. */

@@ -7,7 +7,10 @@
 /* A subdiagonal element this small beside its neighbours on the diagonal splits the matrix. */
 #define NEGLIGIBLE 1e-14
 
-/* Sweeps without a split: after each few the shifts are shaken, and after many it gives up. */
+/*
+ * After each few QR sweeps without a deflation an exceptional shift is used, and after many the
+ * iteration gives up.
+ */
 #define SWEEPS_BEFORE_SHAKE 10
 #define SWEEPS_MAX 300
 
@@ -36,7 +39,10 @@ static void reflect(const struct block *block, size_t k, double x, double y, dou
 	if (length == 0)
 		return;
 
-	/* It is 1 - (p, q, r) (1, v, w)'. In the last rows r and w are 0, and any third will do. */
+	/*
+	 * The reflection is I - (p, q, r) (1, v, w)'. In the last rows r and w are 0, so any row
+	 * can serve as the third.
+	 */
 	double p = 1 + x / length, q = y / length, r = z / length;
 	double v = y / (x + length), w = z / (x + length);
 	size_t third = k + 2 <= block->last ? k + 2 : k + 1;

@@ -6,10 +6,14 @@
 #include "rcsa/lobes/periodic.h"
 #include "rcsa/lobes/zero_order.h"
 
-/* Less damping than any structure has. It keeps a resonance wider than the rounding error. */
+/*
+ * No structure has less damping than this. The floor keeps a resonance wider than rounding error.
+ */
 #define DAMPING_MIN 1e-6
 
-/* Speeds at which a fit is judged. The worst tenth may be on flanks too steep to compare. */
+/*
+ * A modal fit is judged at this many speeds. The worst tenth may be on flanks too steep to compare.
+ */
 #define JUDGED_SPEEDS 64
 #define JUDGED_SHARE 0.9
 

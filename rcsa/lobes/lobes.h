@@ -48,10 +48,10 @@ const char *limit_kind_name(enum limit_kind kind);
 enum lobes_method lobes_best_method(const struct dynamics *dynamics);
 
 /*
- * The limit at each of `count` speeds, in any order, on `threads` threads (or EVERY_CORE).
+ * Computes the limit at each of `count` speeds, in any order, on `threads` threads (or EVERY_CORE).
  * `dynamics` may hold modes alone. A limit does not depend on the other speeds in the list, but a
- * list is cheaper than its speeds one by one. Where an axis has both a response and modes fitted
- * to it, the zero-order method takes the response.
+ * list is cheaper than its speeds one by one. Where an axis has both a response and modes fitted to
+ * it, the zero-order method takes the response.
  */
 int lobes_compute(const struct cut *cut, const struct dynamics *dynamics, enum lobes_method method,
 		  const double *rpms, size_t count, int threads, struct limit *limits,
@@ -69,8 +69,8 @@ int lobes_critical(const struct cut *cut, const struct dynamics *dynamics, struc
 #define LOBES_FIT_ERROR_TRUSTED 0.1
 
 /*
- * What it costs to take fitted modes for a response: the share by which the zero-order limits from
- * the two differ, as a 90th percentile over these speeds. 0 where the modes were given.
+ * Gives the error of using fitted modes in place of a response: the share by which their zero-order
+ * limits differ, as a 90th percentile over these speeds. It is 0 where the modes were given.
  */
 int lobes_fit_error(const struct cut *cut, const struct dynamics *dynamics, const double *rpms,
 		    size_t count, double *error, struct error *err);

@@ -6,7 +6,7 @@
 #include "rcsa/base/modulus.h"
 #include "rcsa/lobes/resolution.h"
 
-/* Nodes in an element, which spans one vibration at most. A limit is then within 0.4 %. */
+/* An element has this many nodes, and spans one vibration at most. A limit is then within 0.4 %. */
 #define ORDER 8
 
 /*
@@ -19,9 +19,9 @@
 #define DECAYS_MERGED 8.0
 
 /*
- * A vibration that swells and fades by orders of magnitude within one cut makes the multipliers as
- * much more sensitive. This share of the bound on its swell is taken to come true, beyond what the
- * usual tolerance covers, and up to what the digits allow.
+ * A vibration that grows and decays by orders of magnitude within one cut makes the multipliers
+ * that much more sensitive to error. The tolerance is tightened for this share of the bound on that
+ * growth, beyond what it usually covers, and as far as double precision allows.
  */
 #define SWELL_SHARE 0.125
 #define SWELL_COVERED 3.0
@@ -41,8 +41,9 @@ static const double gauss_weight[ORDER] = {
 };
 
 /*
- * A mode's state is a complex number whose imaginary part is its position. Time turns and shrinks
- * it, and an impulse adds to its real part. The modes of the two axes go side by side.
+ * A mode's state is a complex number whose imaginary part is its position. Free vibration rotates
+ * and shrinks it, and an impulse adds to its real part. The modes of the two axes are stored side
+ * by side.
  */
 struct phasor {
 	pair real, imag;
@@ -54,8 +55,9 @@ struct span {
 	size_t elements;
 	double seconds[ORDER]; /* a node's weight */
 	pair yield[ORDER];     /* m/N: the motion at a node from the force at that very node */
-	pair onward[ORDER];    /* m/N: and at the next node */
-	struct phasor push[ORDER][MODES_MAX];    /* m/N: the same for each mode's state */
+	pair onward[ORDER];    /* m/N: the motion at the next node from that force */
+	/* m/N: the change in each mode's state from that force */
+	struct phasor push[ORDER][MODES_MAX];
 	struct phasor advance[ORDER][MODES_MAX]; /* from each node to the next */
 	struct phasor margin[MODES_MAX];         /* between an element's end and its nearest node */
 };
@@ -136,8 +138,10 @@ static void cross_element(const struct monodromy *monodromy, const struct span *
 
 		now[i] = position + span->yield[i] * force;
 
-		/* Each node waits for the last, so as little as possible is made to wait for the
-		 * force. */
+		/*
+		 * Each node depends on the last, so the free vibration is computed apart from the
+		 * force, and the processor can overlap the two.
+		 */
 		pair coasting = { 0 };
 
 		for (size_t row = 0; row < rows; row++) {
@@ -219,8 +223,9 @@ static void free_vibration(const struct monodromy *monodromy, double seconds, do
 }
 
 /*
- * Gauss's rule misses the kink with which the response to an impulse starts. What it misses of a
- * steady force on a free mass is put back as the node's yield, which makes the method fourth-order.
+ * Gauss's rule misses the kink at the start of an impulse response. Its error for a steady force on
+ * a free mass is added back as the node's direct compliance, `yield`, which makes the method
+ * fourth-order.
  */
 static void prepare_span(const struct monodromy *monodromy, struct span *span)
 {
@@ -365,7 +370,7 @@ int monodromy_prepare(struct monodromy *monodromy, double rpm, double depth, str
 	return place_nodes(monodromy, arc.entry + fmin(trail, 0), depth, err);
 }
 
-/* Of the modes that vibrate, for motion as exp(s t). */
+/* Returns the receptance of the modes that are not treated as springs, for motion as exp(s t). */
 static double complex receptance(const struct monodromy *monodromy, int axis, double complex s)
 {
 	double complex sum = monodromy->compliance[axis];

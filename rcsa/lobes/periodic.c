@@ -6,7 +6,7 @@
 #include "rcsa/lobes/monodromy.h"
 #include "rcsa/lobes/resolution.h"
 
-/* Of its distance from the unit circle: how roughly the search may know a multiplier. */
+/* The search needs a multiplier only to this share of its distance from the unit circle. */
 #define SLACK 1e-3
 
 struct solver {

@@ -46,7 +46,7 @@ static double tooth_factor(const struct cut *cut, const struct modes *modes)
 	return modes[AXIS_X].count && modes[AXIS_Y].count ? whole : (whole + fabs(cut->kn)) / 2;
 }
 
-/* The most that a mode yields at any frequency, in m/N. */
+/* Returns a mode's greatest receptance at any frequency, in m/N. */
 static double peak_receptance(const struct mode *mode)
 {
 	return 1 / (2 * mode->damping * sqrt(1 - square(mode->damping)) * mode->stiffness);
@@ -54,7 +54,10 @@ static double peak_receptance(const struct mode *mode)
 
 struct resolution resolution_needed(const struct cut *cut, const struct modes *modes, double depth)
 {
-	/* In N/m. The chip changes by twice the motion when it opposes that of the tooth before. */
+	/*
+	 * This is the cutting stiffness in N/m. The chip changes by twice the motion when that
+	 * opposes the motion of the tooth before.
+	 */
 	double stiffness = 2 * depth * tooth_factor(cut, modes) * teeth_in_cut(cut, depth);
 	double strong = slowest_mode(modes)->hz, stiffening = 0;
 	struct resolution resolution = { 0 };
@@ -88,9 +91,9 @@ struct resolution resolution_needed(const struct cut *cut, const struct modes *m
 }
 
 /*
- * Two bounds on the gain from motion round to motion. One takes the force at its greatest and each
- * mode at its peak. The other, the closer for short cuts, takes one tooth's whole impulse and adds
- * up what is left of it from every tooth before.
+ * There are two bounds on the regenerative loop's gain. One takes the force at its greatest and
+ * each mode at its peak. The other, which is tighter for short cuts, takes one tooth's whole
+ * impulse and sums what is left of it from every tooth before.
  */
 double surely_stable_depth(const struct cut *cut, const struct modes *modes, double rpm)
 {

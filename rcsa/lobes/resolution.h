@@ -8,10 +8,12 @@
 /* In all of these, `modes` has an entry for each axis, and one mode at least. */
 
 struct resolution {
-	double highest_mode; /* Hz; a mode above it is too weak and too far to act but as a spring
-			      */
-	double hz;           /* the fastest vibration, with the modes stiffened by the cut */
-	double swell;        /* 1/s: how fast a vibration may swell or fade in the cut */
+	/*
+	 * A mode above this frequency, in Hz, is so weak and so far off that it acts as a spring.
+	 */
+	double highest_mode;
+	double hz;    /* the fastest vibration, with the modes stiffened by the cut */
+	double swell; /* 1/s: how fast a vibration may swell or fade in the cut */
 };
 
 struct resolution resolution_needed(const struct cut *cut, const struct modes *modes, double depth);
@@ -20,8 +22,9 @@ struct resolution resolution_needed(const struct cut *cut, const struct modes *m
 double surely_stable_depth(const struct cut *cut, const struct modes *modes, double rpm);
 
 /*
- * A helix cancels a harmonic of the force each time that the flute's trail grows by its wavelength.
- * This is the depth that takes, for the harmonic behind period 2. Infinity for straight teeth.
+ * A helix cancels a harmonic of the force each time that the flute's lag grows by its wavelength.
+ * Returns that period in depth for the harmonic that drives period-2 chatter, or infinity for
+ * straight teeth.
  */
 double helix_ripple(const struct cut *cut, const struct modes *modes, double rpm);
 

@@ -73,7 +73,9 @@ static int by_falling_rate(const void *a, const void *b)
 	return (first->rpm < second->rpm) - (first->rpm > second->rpm);
 }
 
-/* The spread only makes a speed worse, so it is tried only on those that still might be the best.
+/*
+ * Requiring stability at neighbouring speeds can only lower a limit, so it is checked only for
+ * speeds that might still be the best.
  */
 static int best_by_lobes(const struct tune_request *request, const struct dynamics *dynamics,
 			 const struct limit *limits, struct tuning *best, struct error *err)

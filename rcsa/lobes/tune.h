@@ -5,8 +5,8 @@
 #include "rcsa/lobes/lobes.h"
 
 enum tune_basis {
-	TUNE_BY_LOBES,    /* the limit at the chosen speed, which needs the lobes to be in place */
-	TUNE_BY_CRITICAL, /* the least limit of any speed, which does not */
+	TUNE_BY_LOBES,    /* Use the limit at the chosen speed, which trusts where the lobes lie. */
+	TUNE_BY_CRITICAL, /* Use the least limit of any speed, which holds wherever they lie. */
 	TUNE_BASES
 };
 
@@ -40,7 +40,9 @@ struct tuning {
 const char *tune_basis_name(enum tune_basis basis);
 const char *tune_bound_name(enum tune_bound bound);
 
-/* The higher removal rate; or of two that the spindle holds to the same, the farther from chatter.
+/*
+ * The higher removal rate is better. If the spindle limits both to the same rate, the one farther
+ * from chatter is.
  */
 bool tuning_is_better(const struct tuning *tuning, const struct tuning *other);
 

@@ -9,13 +9,19 @@
 
 #define BRANCHES 2
 
-/* Of the distance to the nearest pole. A peak between two points is then missed by 0.1 %. */
+/*
+ * A frequency step is this share of the distance to the nearest pole. A peak between two points is
+ * then missed by 0.1 %.
+ */
 #define STEP_SHARE 0.08
 
-/* Hz. Below it, a tap test holds mostly the drift of an accelerometer, integrated twice. */
+/* Below this frequency, a tap test holds mostly the drift of an accelerometer, integrated twice. */
 #define MEASURED_HZ_MIN 20.0
 
-/* rad. A step of a response is cut up if its phase falls by more, to follow a sharp peak. */
+/*
+ * A step of a response is divided if its phase falls by more than this, in rad, so as to follow a
+ * sharp peak.
+ */
 #define PHASE_STEP_MAX 0.2
 
 /* A step is halved, a few times at most, while an eigenvalue moves by this share of the two. */
@@ -29,7 +35,8 @@
 struct point {
 	double hz;
 	double complex value[BRANCHES]; /* 1/m; each continues the same one of the point before */
-	double turns[BRANCHES];         /* the part of a wave between two teeth that it asks for */
+	/* This is the phase between two teeth that chatter needs, in cycles. */
+	double turns[BRANCHES];
 };
 
 struct locus {
@@ -41,7 +48,10 @@ struct locus {
 	size_t count;
 };
 
-/* A response that was only sampled from the modes is the coarser of the two. */
+/*
+ * Returns whether a response holds more than its modes. One that was only sampled from them is less
+ * exact than they are.
+ */
 static bool is_measured(const struct frf *frf, const struct modes *modes)
 {
 	for (size_t i = 0; i < frf->count; i += 1 + frf->count / 8)
@@ -80,7 +90,10 @@ static void eigenvalues(const struct locus *locus, double hz, double complex nea
 	value[1] = half - root;
 }
 
-/* The depth is real when f T is this plus a whole number, and is then 1 / (2 Re L). */
+/*
+ * Returns the phase between two teeth, in cycles. The depth is real when f T is this plus a whole
+ * number, and is then 1 / (2 Re L).
+ */
 static double turns_of(double complex value)
 {
 	return 0.5 + carg(value) / PI;
@@ -286,7 +299,10 @@ struct limit locus_limit(const struct locus *locus, double rpm)
 			if (first == last)
 				continue;
 
-			/* Of several lobes in one step, the one at its less stable end. */
+			/*
+			 * If one step crosses several lobes, take the one at the step's less stable
+			 * end.
+			 */
 			bool highest = (after > before) == (last > first);
 
 			cross(locus, from, branch, period,

@@ -7,7 +7,10 @@
 
 /* Errors under this share of the peak change no stability limit that a machinist could see. */
 #define TOLERANCE 0.005
-/* Poles are found in finer detail than modes are kept, so that a weak one biases no other. */
+/*
+ * Poles are identified down to a smaller share than modes are kept, so that a weak pole biases no
+ * other.
+ */
 #define POLE_DETAIL 0.004
 #define MODE_DETAIL 0.015
 

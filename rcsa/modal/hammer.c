@@ -15,12 +15,19 @@
 #define MAX_SAMPLE 1e30        /* sums of squares stay finite */
 #define MAX_WINDOW_SECONDS 4.0 /* longer than any machine rings */
 #define MIN_WINDOW_SECONDS 0.5 /* where the record allows it: lines 2 Hz apart */
-#define SHORT_SHARE 0.5        /* of the usual room: a hit with less would shorten all the rest */
+/* A hit with less than this share of the median record would shorten all the rest. */
+#define SHORT_SHARE 0.5
 #define DECAY_BLOCKS 32
-#define RINGING_POWER 1e-3    /* at the window's end over its start: peaks are then 3 % low */
-#define FORCE_TAIL_SHARE 0.02 /* of the window, kept after the pulse for the filters' tails */
-#define FORCE_FLOOR 0.01      /* of the force's greatest power: 20 dB down */
-#define ALIAS_FREE 0.45       /* of the rate */
+/*
+ * A response still rings if its power at the window's end is this share of that at its start. Peaks
+ * are then 3 % low.
+ */
+#define RINGING_POWER 1e-3
+/* This share of the window is kept after the pulse, for the filters' tails. */
+#define FORCE_TAIL_SHARE 0.02
+/* The band ends where the force's power is this share of its greatest. */
+#define FORCE_FLOOR 0.01
+#define ALIAS_FREE 0.45 /* Aliasing is negligible below this share of the sample rate. */
 
 struct spectra {
 	size_t length, bins;
@@ -53,7 +60,7 @@ static int find_hits(const struct hammer_record *records, size_t count, double r
 	return 0;
 }
 
-/* The room that at least half of the hits have. */
+/* Returns the median number of samples that a hit has before the next, or the record's end. */
 static size_t usual_room(const struct hammer_result *result)
 {
 	size_t usual = 0;
@@ -107,7 +114,10 @@ static double block_power(const struct hammer_result *result, size_t from, size_
 	return power;
 }
 
-/* Twice the time that the response takes to sink into its noise: more would add only noise. */
+/*
+ * The window is twice the time that the response takes to decay into its noise. A longer one would
+ * add only noise.
+ */
 static size_t choose_window(struct hammer_result *result, size_t room, double rate)
 {
 	size_t block = room / DECAY_BLOCKS, loud = 0;
@@ -137,7 +147,7 @@ static void add_hit(struct spectra *spectra, fftw_plan plan, const struct hit *h
 {
 	size_t flat = hit->pulse_end + (size_t)(FORCE_TAIL_SHARE * (double)spectra->length);
 
-	/* Flat, then half a cosine as long again. */
+	/* The force window is flat, and then falls as half a cosine of the same length. */
 	for (size_t i = 0; i < spectra->length; i++) {
 		double fade = clamp((double)i / (double)flat - 1, 0, 1);
 
@@ -154,7 +164,9 @@ static void add_hit(struct spectra *spectra, fftw_plan plan, const struct hit *h
 	}
 }
 
-/* Leaves out 0 Hz, where the offsets fall. */
+/*
+ * Divides the cross spectrum by the force's. It leaves out 0 Hz, which holds the sensors' offsets.
+ */
 static int divide(const struct spectra *spectra, double rate, struct hammer_result *result,
 		  struct error *err)
 {

@@ -12,7 +12,10 @@
 #define HAMMER_MAX_HITS 200
 
 struct hammer_result {
-	/* In the response's unit over the force's, up to where the force has fallen by 20 dB. */
+	/*
+	 * H1 is in the response's unit over the force's. It ends where the force has fallen by 20
+	 * dB.
+	 */
 	struct frf h1;
 	double *coherence;     /* at each point; NULL from a single hit */
 	double mean_coherence; /* weighted by the response's power */

@@ -5,16 +5,22 @@
 
 #include "rcsa/base/quantile.h"
 
-#define LEVEL_SAMPLES 1001     /* enough for a median */
-#define TRIGGER_SHARE 0.1      /* of the hardest hit: less is handling of the hammer */
-#define NOISE_MARGIN 10        /* median deviations, or 6.7 sigma: noise never gets there */
-#define CONTACT_SHARE 0.05     /* of a hit's peak: above it the tip is touching */
-#define RELEASE_SHARE 0.5      /* of a contact's peak: a rise from below it is another contact */
-#define MAX_UNDERSHOOT 0.5     /* of the peak: a hammer only pushes, but a structure swings */
-#define BOUNCE_SECONDS 0.1     /* no hand strikes again this soon */
-#define MAX_PULSE_SECONDS 0.03 /* the softest tip is shorter */
+#define LEVEL_SAMPLES 1001 /* enough for a median */
+/* A pulse under this share of the hardest hit is handling of the hammer. */
+#define TRIGGER_SHARE 0.1
+#define NOISE_MARGIN 10    /* Noise never reaches this many median deviations, or 6.7 sigma. */
+#define CONTACT_SHARE 0.05 /* The tip is in contact above this share of a hit's peak. */
+/* A rise from below this share of a contact's peak is another contact. */
+#define RELEASE_SHARE 0.5
+/*
+ * A force undershoots by less than this share of its peak: a hammer only pushes, but a structure
+ * swings.
+ */
+#define MAX_UNDERSHOOT 0.5
+#define BOUNCE_SECONDS 0.1     /* A second contact this soon is a bounce, not a new hit. */
+#define MAX_PULSE_SECONDS 0.03 /* Even the softest tip's pulse is shorter than this. */
 #define LEAD_SECONDS 0.002     /* kept before a pulse, for the ringing of anti-alias filters */
-#define CLIPPED_SAMPLES 4      /* at one extreme value */
+#define CLIPPED_SAMPLES 4      /* This many samples at one extreme value show clipping. */
 
 /* A force with its offset taken off, and its pulses upward. */
 struct trace {
@@ -132,7 +138,10 @@ static bool describe(const struct trace *trace, size_t at, size_t to, struct hit
 		.rest = trace->rest,
 		.seconds = (double)top / trace->rate,
 	};
-	/* The top of a broad pulse is flat within the last bit, so more of it must be. */
+	/*
+	 * The top of a broad pulse is flat to the last bit anyway, so it needs more equal samples
+	 * to count as clipped.
+	 */
 	if (count_extremes(hit->force, hit->pulse_end) >= CLIPPED_SAMPLES + width / 8 ||
 	    count_extremes(hit->response, to - start) >= CLIPPED_SAMPLES)
 		hit->fault = HIT_CLIPPED;

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* In any units, with any offset. The force may point either way. */
+/* A record may be in any units, and have any offset. The force may point either way. */
 struct hammer_record {
 	size_t count;
 	double *force, *response;

@@ -9,14 +9,14 @@
 #include "rcsa/base/modulus.h"
 #include "rcsa/base/units.h"
 
-/* Room for POLES_MAX pairs of roots, and as many again as noise usually takes. */
+/* This order has room for POLES_MAX pairs of roots, and as many again as noise usually takes. */
 #define ORDER_MAX 64
 #define ORDER_STEP 4
 #define SIZE (ORDER_MAX + 1)
 #define TRACKS_MAX (ORDER_MAX * ORDER_MAX / ORDER_STEP)
 /* A pole is the same as at a lower order if it moved less than this share of its decay rate. */
 #define SAME_POLE 0.5
-/* Orders in which a pole must be seen. */
+/* A pole is stable once it has been found at this many model orders. */
 #define SIGHTINGS_MIN 3
 /* Above this share of critical, a root shapes the background and is no resonance. */
 #define DAMPING_MAX 0.3

@@ -9,7 +9,10 @@
 
 #include "rcsa/modal/model.h"
 
-/* Gives `model` the frequency and damping of the poles that stay put, steadiest first. */
+/*
+ * Gives `model` the frequency and damping of the poles that are stable across orders, steadiest
+ * first.
+ */
 int lscf_stable_poles(const struct modal_samples *samples, struct modal_model *model,
 		      struct error *err);
 

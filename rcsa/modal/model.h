@@ -53,7 +53,7 @@ static inline double complex pole_numerator(const struct pole *pole, size_t resp
 	return pole->in_phase[response] + pole->quadrature[response] * hz / pole->hz * I;
 }
 
-/* The numerator at the pole itself. It is this that has rank one across responses. */
+/* Returns the numerator's value at the pole. Across responses, these residues have rank one. */
 static inline double complex pole_residue(const struct pole *pole, size_t response)
 {
 	return pole->in_phase[response] +

@@ -7,12 +7,14 @@
 #include "rcsa/modal/lscf.h"
 #include "rcsa/modal/solver.h"
 
-/* What a pole must gain for each unknown it brings, in noise variances. Noise alone gains about 1,
- * and up to 5 when the pole may sit anywhere in the band. */
+/*
+ * A pole must lower the cost by this many noise variances for each unknown that it adds. Fitting
+ * noise alone gains about 1, and up to 5 when the pole may sit anywhere in the band.
+ */
 #define SIGNIFICANCE 8.0
 /* A pole must also gain this share of the cost, since real errors are not independent. */
 #define COST_SHARE 0.02
-/* Refinement stops when a step gains this share of what a pole must. */
+/* Refinement stops when a step gains less than this share of what a new pole must gain. */
 #define SETTLED 0.05
 /* A resonance is matched against the remainder out to this many decay rates from its centre. */
 #define MATCH_REACH 4.0
@@ -21,7 +23,10 @@
 /* Every mode slows the lobes, so splits are few, and each must take off this share of the cost. */
 #define SPLITS_MAX 4
 #define SPLIT_GAIN 0.2
-/* Bins go while the mass line is over this share of the rest, and well below the highest peak. */
+/*
+ * The lowest bins are dropped while the mass line exceeds the first share of the rest, and they lie
+ * well below the highest peak.
+ */
 #define MASS_LINE_SHARE 0.04
 #define WELL_BELOW 0.3
 
@@ -80,7 +85,7 @@ static size_t weakest(const struct modal_model *model)
 	return found;
 }
 
-/* Refines, and drops what has become negative on the way. */
+/* Refines the model, and drops any mode whose compliance becomes negative. */
 static void settle(const struct search *search, struct modal_model *model)
 {
 	for (;;) {
@@ -88,7 +93,9 @@ static void settle(const struct search *search, struct modal_model *model)
 		if (!model->count)
 			return;
 		if (isfinite(model->cost) && !is_negative(model, weakest(model))) {
-			/* The gain needed falls with the cost, so a poor start takes two goes. */
+			/*
+			 * The gain needed falls with the cost, so a poor start needs a second pass.
+			 */
 			for (int go = 0; go < 2; go++)
 				modal_refine(search->solver, model,
 					     SETTLED * gain_needed(search, model));
@@ -283,7 +290,7 @@ int modal_make_real(const struct modal_samples *samples, double detail, struct m
 	model->real = true;
 	if (model->count == POLES_MAX)
 		modal_model_remove(model, weakest(model));
-	/* This one takes over from the residual terms. */
+	/* A pole above the band replaces the residual terms, which a real model lacks. */
 	model->pole[model->count++] = (struct pole){ .hz = POLE_REACH * model->top_hz };
 	settle(&search, model);
 	prune(&search, model);

@@ -5,15 +5,17 @@
 #include "rcsa/modal/model.h"
 
 /*
- * Starts from the stable poles of LSCF, refines them, drops the idle ones, and adds any that the
- * remainder still shows. A pole is idle if it explains less than `detail` of the responses'
- * weighted root-mean-square size. The model has complex residues and residual terms, and may have
- * no poles.
+ * Starts from the stable poles of LSCF, refines them, drops the insignificant ones, and adds any
+ * that the remainder still shows. A pole is insignificant if it explains less than `detail` of the
+ * responses' weighted RMS. The model has complex residues and residual terms, and may have no
+ * poles.
  */
 int modal_identify(const struct modal_samples *samples, double detail, struct modal_model *model,
 		   struct error *err);
 
-/* Leaves out the tail of the rubbish near 0 Hz, which a model with no mass line would follow. */
+/*
+ * Drops the last of the integration drift near 0 Hz, which a model with no mass line would follow.
+ */
 void modal_drop_mass_line(struct modal_samples *samples, const struct modal_model *model);
 
 /* Turns an identified model of a direct response into real modes of positive compliance. */

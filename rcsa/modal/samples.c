@@ -14,7 +14,7 @@
 #define THIRD_DIFFERENCE_MEDIAN 3.723
 /* No machine has a mode below this, and no tap test holds anything but drift there. */
 #define LOWEST_HZ 1.0
-/* Rubbish from integrating acceleration is sought in this lowest share of the band. */
+/* Drift from integrating acceleration is sought in this lowest share of the band. */
 #define RUBBISH_BAND 0.1
 /* A level this many times another is clearly above it. */
 #define CLEARLY 2.0
@@ -22,7 +22,7 @@
 #define NOISE_SPREAD 3.0
 /* A spike stands out this many times from the noise and from the slope around it. */
 #define SPIKE 4.0
-/* Change across a bin, as a share of the response. Averaging is then 0.05 % off at a peak. */
+/* The response may change by this share across a bin. Averaging is then 0.05 % off at a peak. */
 #define BIN_CHANGE 0.08
 /* Bins that a featureless response still gets, and the widest bin as a share of its frequency. */
 #define BINS_MIN 250
@@ -82,8 +82,8 @@ static double level_at(const struct frf *frf, size_t point)
 }
 
 /*
- * A held structure's response rises from 0 Hz to its first mode. What falls instead is rubbish:
- * it ends where it has come near the floor that lies between it and that mode.
+ * A clamped structure's response rises from 0 Hz to its first mode. A fall there is integration
+ * drift, which ends where it has come near the floor that lies between it and that mode.
  */
 static size_t end_of_rubbish(const struct source *source)
 {
@@ -104,7 +104,10 @@ static size_t end_of_rubbish(const struct source *source)
 	return point;
 }
 
-/* Such as mains hum. A resonance, however sharp, differs on its two sides; a spike does not. */
+/*
+ * Finds a lone spike, such as mains hum. A resonance, however sharp, differs on its two sides; a
+ * spike does not.
+ */
 static bool is_spike(const struct source *source, size_t point)
 {
 	if (point == 0 || point + 1 == source->end)

@@ -1,5 +1,5 @@
 /*
- * Responses made ready for a modal fit: rubbish near 0 Hz and lone spikes are left out, smooth
+ * Responses made ready for a modal fit: drift near 0 Hz and lone spikes are left out, smooth
  * stretches are averaged into bins, and each bin is weighted by how far it can be trusted.
  */
 #ifndef RCSA_MODAL_SAMPLES_H
@@ -22,7 +22,7 @@ struct modal_bin {
 
 struct modal_samples {
 	size_t responses, count;
-	double unit; /* what 1 in a bin's `h` stands for: the first response's peak */
+	double unit; /* Each bin's `h` is divided by this, the first response's peak. */
 	struct modal_bin bin[MODAL_BINS_MAX];
 };
 

@@ -13,7 +13,7 @@ enum {
 	SIZE = 2 * POLES_MAX + RESIDUAL_TERMS + MOVES_MAX + 1,
 };
 
-/* Added to a diagonal, as a share of it, so that two poles may coincide. */
+/* This share of the diagonal is added to it, so that two poles may coincide. */
 #define RIDGE 1e-11
 #define DAMPING_MAX 0.5
 /* The sharpest resonance that a grid can show: its decay rate as a share of the step. */
@@ -165,7 +165,7 @@ static double step_near(const struct modal_samples *samples, double hz)
 	return samples->bin[i].step;
 }
 
-/* Keeps a pole to what the samples can tell. */
+/* Bounds a pole's frequency and damping to what the samples can resolve. */
 static void confine(const struct modal_samples *samples, struct pole *pole, bool real)
 {
 	double bottom = modal_bottom_hz(samples), top = modal_top_hz(samples);
@@ -241,8 +241,8 @@ static bool linearise(struct modal_solver *solver, const struct modal_model *mod
 }
 
 /*
- * The restraint is on each move as a share of the pole's own width, priced at the present cost:
- * so a weak pole, which the cost hardly sees, cannot leap.
+ * The Levenberg-Marquardt penalty is on each move as a share of the pole's own width, scaled by the
+ * present cost. So a weak pole, which hardly affects the cost, cannot move far.
  */
 static void try_step(struct modal_solver *solver, struct modal_model *model, double restraint)
 {

@@ -17,7 +17,10 @@ struct modal_solver;
 struct modal_solver *modal_solver_create(const struct modal_samples *samples, struct error *err);
 void modal_solver_destroy(struct modal_solver *solver);
 
-/* Finds all but the poles. The cost is infinite if the equations cannot be solved. */
+/*
+ * Solves for the residues and residual terms, with the poles fixed. The cost is infinite if the
+ * equations cannot be solved.
+ */
 void modal_solve(struct modal_solver *solver, struct modal_model *model);
 
 /* Moves the poles too, until a step lowers the cost by less than `gain`. */

@@ -54,7 +54,10 @@ size_t grid_step(const double *grid, size_t count, double hz, double *share)
 	return low;
 }
 
-/* Past a resonance the phase falls. By more than a quarter turn in one step, it may be noise. */
+/*
+ * Returns whether a step follows a resonance's circle, along which the phase falls. A fall of more
+ * than a quarter turn in one step may be noise.
+ */
 static bool rounds_resonance(double complex from, double complex to)
 {
 	double complex turn = to * conj(from);

@@ -45,7 +45,10 @@ struct peak {
 /* The point of largest magnitude between two frequencies. All zeros if there is none. */
 struct peak frf_peak(const struct frf *frf, double from_hz, double to_hz);
 
-/* Whether that point is an inner one, and higher than all within the share `reach` of its hz. */
+/*
+ * Returns whether a point is not an end, and is the highest within the share `reach` of its
+ * frequency.
+ */
 bool frf_is_summit(const struct frf *frf, size_t index, double reach);
 
 #endif

@@ -4,17 +4,20 @@
 
 #include "rcsa/base/units.h"
 
-/* In m: an atom's size, which stands for ideally smooth without a case of its own. */
+/* Roughness is at least an atom's size, in m, so that a smooth surface needs no special case. */
 #define ROUGHNESS_LEAST 1e-10
 /*
  * The approach that multiplies the pressure by e, over the root-mean-square height of the gap.
  * Theories and simulations of randomly rough elastic contact put it near one half.
  */
 #define APPROACH_SHARE 0.5
-/* Newton's method gains at least 1 a step on an exponent that ends below 40. */
+/* Each Newton step gains at least 1 on an exponent that ends below 40, so this many suffice. */
 #define NEWTON_STEPS_MAX 60
 #define NEWTON_TOLERANCE 1e-12
-/* Below this slip, in its own scale, the loop's area cancels and its series takes over. */
+/*
+ * Below this scaled slip, the hysteresis loop's area loses its digits by cancellation, so a series
+ * is used.
+ */
 #define SERIES_BELOW 1e-3
 
 struct asperities asperities_pressed(double pressure, double roughness, double friction,
@@ -32,7 +35,8 @@ struct asperities asperities_pressed(double pressure, double roughness, double f
 struct rubbing asperities_rub(const struct asperities *surface, double backing, double amplitude)
 {
 	double scale = surface->grip * surface->tangential, elastic = surface->grip * backing;
-	double x = 0; /* slip over scale. The curve is concave, so it rises to the root */
+	/* This is the scaled slip. The curve is concave, so Newton's method rises to the root. */
+	double x = 0;
 
 	for (int i = 0; i < NEWTON_STEPS_MAX; i++) {
 		double step =

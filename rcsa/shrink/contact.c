@@ -12,7 +12,9 @@
 
 /* Strength over modulus where none is given: 1200 MPa in hardened hot-work steel. */
 #define YIELD_STRAIN 0.006
-/* In Pa, at the nose. It moves a usual tool's point by some 10 um, as chatter does when it starts.
+/*
+ * A light load causes this bending stress at the nose, in Pa. It moves a usual tool's point by some
+ * 10 um, as chatter does when it starts.
  */
 #define LIGHT_BENDING_STRESS (10 * MPA)
 /* Intervals between rows, shared out over the fit by length. */
@@ -24,7 +26,7 @@
 struct analysis {
 	const struct seat *seat;
 	struct profile profile;
-	double factor; /* see match.h */
+	double factor; /* This scales the rings' compliances, as match.h explains. */
 	struct slice *slices;
 	double *lengths;     /* of the fit that each row stands for, m; 0 in a relief */
 	struct bond *points; /* each row times its length */
@@ -147,7 +149,7 @@ static double follow_slip(struct analysis *analysis)
 	return change;
 }
 
-/* A fit that gapes is no longer linear in any useful sense. */
+/* Refuses a fit that opens under the load, since it is then far from linear. */
 static int check_closed(const struct analysis *analysis, struct error *err)
 {
 	for (size_t i = 0; i < analysis->profile.count; i++) {

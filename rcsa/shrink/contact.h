@@ -10,11 +10,11 @@ struct contact {
 	double friction;     /* Coulomb's coefficient */
 	double roughness;    /* Ra of shank and bore alike, m */
 	double yield;        /* the hub's strength, Pa; 0 for that of a hardened holder */
-	double force; /* amplitude at the tool point at which slip is judged, N; 0 for a light one
-		       */
+	/* amplitude at the tool point at which slip is judged, N; 0 for a light one */
+	double force;
 };
 
-/* Refuses, by name, a fit that would not hold or would not survive being made. */
+/* Refuses a fit that would not hold or would not survive being made, and says why. */
 int contact_check(const struct contact *contact, const struct seat *seat, struct error *err);
 
 /*

@@ -11,7 +11,9 @@
 /* In a fit of more than this many of the hub's radii, neither end feels the other. */
 #define LONG_FIT_RADII 6.0
 #define POINTS 65
-/* Real fits come out between 0.2 and 1. Bisection narrows this bracket to a part in 1e8. */
+/*
+ * The factor of a real fit lies between 0.2 and 1. Bisection narrows this bracket to a part in 1e8.
+ */
 #define FACTOR_LEAST 0.01
 #define FACTOR_MOST 4.0
 #define BISECTIONS 30

@@ -110,14 +110,14 @@ void multipoint_destroy(struct multipoint *multipoint)
 	free(multipoint);
 }
 
-/* a b + c */
+/* Returns the matrix a b + c. */
 static inline struct receptance affine(struct receptance a, struct receptance b,
 				       struct receptance c)
 {
 	return receptance_add(receptance_multiply(a, b), c);
 }
 
-/* a' b */
+/* Returns the transpose of `a` times `b`. */
 static inline struct receptance across(struct receptance a, struct receptance b)
 {
 	return receptance_multiply(receptance_transpose(a), b);

@@ -20,8 +20,8 @@ struct receptance multipoint_nose(const struct multipoint *multipoint, struct re
 				  double hz);
 
 /*
- * At rest and on a rigid support: the shank's motion less the hub's, at each point, under loads on
- * the shank at the nose.
+ * Gives the shank's static motion relative to the hub at each point, under loads on the shank at
+ * the nose. The hub's support is rigid.
  */
 int multipoint_play(const struct multipoint *multipoint, struct receptance *play,
 		    struct error *err);

@@ -155,7 +155,7 @@ static void assemble(struct overlap *overlap, const struct ring *shank, const st
 	overlap->stiffness[freedom_at(0, 2 * ACROSS, RADIAL)][0] *= 2;
 	overlap->stiffness[freedom_at(2 * LAYERS, 2 * ACROSS, RADIAL)][0] *= 2;
 	for (size_t i = 0; i < FREEDOMS; i++)
-		if (overlap->stiffness[i][0] == 0) /* a node in the air */
+		if (overlap->stiffness[i][0] == 0) /* This node belongs to no element. */
 			overlap->stiffness[i][0] = 1;
 }
 

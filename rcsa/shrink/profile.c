@@ -69,7 +69,10 @@ void bond_add(struct bond *sum, const struct bond *bond, double weight)
 	matrix_add(&sum->hysteresis, &bond->hysteresis, weight);
 }
 
-/* What lies between both a pair of rows and a pair of points. Gauss's two-point rule is exact. */
+/*
+ * Integrates the profile over the overlap of an interval between rows and one between points.
+ * Gauss's two-point rule is exact for it.
+ */
 static void gather_overlap(const struct bond rows[2], struct bond points[2])
 {
 	double from = fmax(rows[0].depth, points[0].depth);

@@ -4,7 +4,7 @@
 
 #include "rcsa/base/units.h"
 
-/* Of the midpoint rule across the wall. The energies come within 0.1 %. */
+/* The midpoint rule takes this many steps across the wall. The energies come within 0.1 %. */
 #define STEPS 64
 
 /* The hoop stress at the contact, over the pressure: positive in a hub. */

@@ -21,14 +21,15 @@ double ring_radial_compliance(const struct ring *ring);
 double ring_stress_ratio(const struct ring *hub);
 
 /*
- * Under a sideways force for each length, in m per N/m (Michell's solution, in plane stress, with
- * the reaction spread evenly). Friction carries `friction_share` of it, and pressure the rest.
+ * Returns the compliance under a lateral force per unit length, in m per N/m (Michell's solution,
+ * in plane stress, with the reaction spread evenly). Friction carries `friction_share` of the
+ * force, and pressure the rest.
  */
 double ring_lateral_compliance(const struct ring *ring, double friction_share);
 
 /*
- * Under a moment for each length that comes as axial friction, in rad per N m/m (antiplane shear,
- * with the reaction spread as a bending stress is).
+ * Returns the compliance under a moment per unit length that axial friction carries, in rad per N
+ * m/m (antiplane shear, with the reaction spread as a bending stress is).
  */
 double ring_tilt_compliance(const struct ring *ring);
 

@@ -6,7 +6,7 @@
 
 #include "rcsa/assembly/assembly.h"
 
-/* What one holder section has of the seat. */
+/* This is the part of the seat that lies in one section of the holder. */
 struct seat_part {
 	double from, to;
 	struct section hub; /* turned round, so that it starts at `from` */
@@ -22,7 +22,7 @@ struct seat {
 	struct seat_part parts[HOLDER_SECTIONS_MAX]; /* from the nose */
 };
 
-/* With `inserted` m of shank in the holder, or as much of it as the bore takes. */
+/* Finds the seat with `inserted` m of shank in the holder, or as much of it as the bore takes. */
 void seat_find(struct seat *seat, const struct assembly *assembly, double inserted);
 
 /* The share of a part that lies before `depth`. */

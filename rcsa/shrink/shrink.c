@@ -9,7 +9,10 @@
 
 /* A table may stop this short of an end of the fit, in m: the CNC's unit of overhang. */
 #define SPAN_TOLERANCE (0.01 * MM)
-/* A determinant below this share of its diagonal's product is rounding, and holds nothing. */
+/*
+ * A determinant below this share of its diagonal's product is rounding error: the matrix is
+ * singular.
+ */
 #define SINGULAR 1e-9
 
 static double table_end(const struct profile *table)

@@ -15,7 +15,7 @@ struct shrink_fit {
 	struct contact contact; /* With an empty table, the profile is computed from this. */
 };
 
-/* Refuses, by name, a fit that is impossible at any overhang. */
+/* Refuses a fit that is impossible at any overhang, and says why. */
 int shrink_check(const struct assembly *assembly, struct error *err);
 
 /* Refuses a fit that is impossible at this overhang in m, which assembly_check() has passed. */
@@ -28,7 +28,10 @@ void shrink_overhangs(const struct assembly *assembly, double *shortest, double 
 int shrink_profile(const struct assembly *assembly, double overhang, struct profile *profile,
 		   struct error *err);
 
-/* Takes each `nose` from the holder at the shank's end, and on to the shank at the nose. */
+/*
+ * Replaces each `nose`, which is the holder's receptance at the shank's end, with the shank's
+ * receptance at the holder's nose.
+ */
 int shrink_couple(const struct assembly *assembly, double overhang, struct split *split,
 		  struct error *err);
 

@@ -5,7 +5,7 @@
 #include "rcsa/base/units.h"
 #include "rcsa/beam/section.h"
 
-/* Of the midpoint rule over a quarter of the circumference. */
+/* The midpoint rule takes this many steps over a quarter of the circumference. */
 #define ANGLES 16
 
 struct slice slice_cut(const struct seat *seat, const struct seat_part *part, double share)
@@ -36,7 +36,10 @@ static double lateral_compliance(const struct slice *slice, double share)
 		       (PI * slice->shank.contact);
 }
 
-/* The surfaces stick, so friction takes the share of least energy, which is a parabola in it. */
+/*
+ * While the surfaces stick, friction carries the share of a lateral force that minimises the
+ * energy, which is quadratic in that share.
+ */
 static void set_lateral(struct bond *row, struct slice *slice)
 {
 	double below = lateral_compliance(slice, -1), above = lateral_compliance(slice, 1);

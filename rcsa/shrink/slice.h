@@ -9,15 +9,15 @@
 
 struct slice {
 	struct ring shank, hub;
-	double factor; /* on the rings' compliances: see match.h */
+	double factor; /* This scales the rings' compliances, as match.h explains. */
 	struct asperities surface;
 
-	/* From slice_stick(). */
-	double friction_share;  /* of a sideways force */
+	/* slice_stick() sets the rest. */
+	double friction_share;  /* Friction carries this share of a lateral force. */
 	double tilt, tilt_loss; /* the two rings' compliance, and that times their loss factor */
 };
 
-/* At `share` of the way along a part. It starts smooth, with a factor of 1. */
+/* Returns the slice at `share` of the way along a part, with smooth surfaces and a factor of 1. */
 struct slice slice_cut(const struct seat *seat, const struct seat_part *part, double share);
 
 /* Returns the contact pressure in Pa, for an interference in m on the diameter. */
@@ -26,7 +26,9 @@ double slice_pressure(const struct slice *slice, double interference);
 /* Sets a row's stiffness and hysteresis for motions too small to slip. */
 void slice_stick(struct slice *slice, struct bond *row);
 
-/* Then changes them for a rocking of `angle` rad either way between shank and hub. */
+/*
+ * Updates a row from slice_stick() for a rocking of `angle` rad either way between shank and hub.
+ */
 void slice_slip(const struct slice *slice, double angle, struct bond *row);
 
 #endif

@@ -7,7 +7,10 @@
 #include "rcsa/beam/join.h"
 #include "rcsa/modal/poles.h"
 
-/* A long tool magnifies what is a detail at the artifact's tip, so both are finer than usual. */
+/*
+ * A long tool magnifies small errors at the artifact's tip, so both tolerances are finer than
+ * usual.
+ */
 #define TOLERANCE 0.002
 #define DETAIL 0.001
 
@@ -23,7 +26,7 @@ int artifact_modes_identify(struct artifact_modes *artifact_modes, const struct 
 		modal_drop_mass_line(samples, model);
 		artifact_modes->unit = samples->unit;
 		artifact_modes->misfit = modal_misfit(samples, model);
-		/* Poles that were fitted to rubbish go with it. */
+		/* Drop the poles that were fitted to the low-frequency drift. */
 		while (model->count && modal_bottom_hz(samples) > model->bottom_hz &&
 		       model->pole[0].hz < modal_bottom_hz(samples))
 			modal_model_remove(model, 0);
@@ -32,7 +35,7 @@ int artifact_modes_identify(struct artifact_modes *artifact_modes, const struct 
 	return status;
 }
 
-/* From the model's two responses. */
+/* Converts the model's two responses to H and L at the tip. */
 static struct motion motion_of(const struct artifact_modes *artifact_modes, double complex tip,
 			       double complex back)
 {
@@ -61,7 +64,10 @@ static struct motion residual_motion(const struct artifact_modes *artifact_modes
 			 modal_model_upper_residual(&artifact_modes->model, 1, hz));
 }
 
-/* The paper leaves out the modes above the band. Here they count as one, of their static shape. */
+/*
+ * The paper leaves out the modes above the band. Here they count as one mode, with their static
+ * shape.
+ */
 static double complex residual_rotation(const struct artifact_modes *artifact_modes, double hz)
 {
 	struct motion at_rest = residual_motion(artifact_modes, 0),
@@ -72,7 +78,7 @@ static double complex residual_rotation(const struct artifact_modes *artifact_mo
 	return slope * (2 * now.l - slope * now.h);
 }
 
-/* L^2 / H, held back where H is too small for a true mode. */
+/* Returns L^2 / H, regularised where H is too small for a true mode. */
 static double complex rotation_residue(const struct artifact_modes *artifact_modes,
 				       const struct pole *pole)
 {

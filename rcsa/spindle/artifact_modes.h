@@ -25,7 +25,7 @@ struct motion {
 int artifact_modes_identify(struct artifact_modes *artifact_modes, const struct frf motion[2],
 			    struct error *err);
 
-/* Free of noise, and of the mass line, which is mostly the sensor's drift. */
+/* Returns the fitted H and L, without the mass line, which is mostly the sensor's drift. */
 struct motion artifact_modes_motion(const struct artifact_modes *artifact_modes, double hz);
 
 /* One pole's residues, as pole_residue() gives them. */

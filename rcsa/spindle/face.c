@@ -7,9 +7,10 @@
 #define DAMPING_MAX 0.3
 #define BEYOND_BAND 1.05
 /*
- * What the modes leave over is put down to one more, whose node lies just inside the spindle's
- * nose: this is the share of the lever's motion that comes from rotation in it. Results hardly
- * change from 0.6 to 1. The doubt about it keeps the correction finite at every frequency.
+ * What the modes do not explain is ascribed to one residual mode, whose node lies just inside the
+ * spindle's nose. In it, this share of the lever's motion comes from rotation; results hardly
+ * change from 0.6 to 1. An uncertainty in that share keeps the correction finite at every
+ * frequency.
  */
 #define LEFTOVER_TURN 0.8
 #define LEFTOVER_DOUBT 0.1
@@ -24,7 +25,7 @@ struct vector {
 	double complex end, turn;
 };
 
-/* The face's motion from the tip's, while the tip is free. */
+/* Returns the matrix that gives the face's motion from the tip's, while the tip is free. */
 static struct receptance follow(const struct ends *ends)
 {
 	return receptance_multiply(ends->base, receptance_invert(ends->cross));
@@ -75,7 +76,10 @@ static struct receptance sum_modes(const struct face_mode *modes, size_t count, 
 	return sum;
 }
 
-/* The least symmetric change to `at`, measured by the leftover mode, that gives it `motion`. */
+/*
+ * Corrects `at` so that `load` causes `motion`. The change is symmetric, and the least in a norm
+ * set by the residual mode.
+ */
 static struct receptance agree(struct receptance at, struct vector load, struct vector motion)
 {
 	struct vector error = { motion.end - at.h * load.end - at.l * load.turn,
@@ -94,8 +98,8 @@ static struct receptance agree(struct receptance at, struct vector load, struct 
 }
 
 /*
- * A force at the tip moves the face as the load does that it would put on a clamped base. Both
- * that load and the face's motion follow from the taps and the artifact alone.
+ * A force at the tip moves the face as would its reaction on a clamped base, applied at the face.
+ * Both that load and the face's motion follow from the tap tests and the artifact alone.
  */
 static struct receptance spindle_at(const struct artifact_modes *artifact_modes,
 				    struct receptance modal_sum, double hz)

@@ -8,7 +8,7 @@
 
 #include "rcsa/beam/receptance.h"
 
-/* Both take `at` as reciprocal. */
+/* Both conversions assume that `at` is reciprocal. */
 static inline struct receptance lever_from_face(struct receptance at, double length)
 {
 	double complex p = at.p * length * length, l = (at.l + at.n) / 2 * length + p;

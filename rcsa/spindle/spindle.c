@@ -46,7 +46,9 @@ static int try_modes(const struct artifact *artifact, const struct beam *beam,
 	return 0;
 }
 
-/* The nearest receptances that give out no energy: the imaginary part loses what is positive. */
+/*
+ * Returns the nearest passive receptances, by removing the positive part of the imaginary matrix.
+ */
 static struct receptance passive(struct receptance face, double length)
 {
 	struct receptance at = lever_from_face(face, length);

@@ -32,8 +32,9 @@ enum spindle_method {
 extern const char *const spindle_method_names[];
 
 struct spindle_report {
-	enum spindle_method method; /* differences, if the misfit is past trust */
-	double misfit; /* of the modes to the taps, root-mean-square over theirs; 0 if none tried */
+	enum spindle_method method; /* This is SPINDLE_DIFFERENCES if the misfit was too large. */
+	/* The modes' RMS error is this share of the tap tests' RMS; 0 if no modes were tried. */
+	double misfit;
 };
 
 /*

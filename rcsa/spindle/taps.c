@@ -8,7 +8,7 @@
 #include "rcsa/modal/samples.h"
 
 #define BACKS_MAX 2
-/* Of the points, before a response is called wrong. */
+/* A response is refused only if this share of its points is wrong. */
 #define CLEAR_MAJORITY 0.8
 /* Below this, a peak is the machine's or the sensor's, and not the spindle's. */
 #define LEVER_HZ_MIN 100.0
@@ -60,8 +60,9 @@ static int check_response(const struct frf *frf, const char *name, struct error 
 }
 
 /*
- * Up to the tip's strongest resonance the artifact swings as a lever: each tap moves with the one
- * before it, and less. Points vote, so that rubbish near 0 Hz counts for little.
+ * Up to the tip's strongest resonance the artifact swings as a lever: each point moves in phase
+ * with the one nearer the tip, and less. Frequencies are counted, not weighed, so that drift near 0
+ * Hz matters little.
  */
 static int check_order(const struct artifact *artifact, size_t index, struct error *err)
 {

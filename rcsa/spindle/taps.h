@@ -4,7 +4,10 @@
 
 #include "rcsa/spindle/spindle.h"
 
-/* The points of one response that lie where all of them were measured. It owns nothing. */
+/*
+ * Returns a view, which owns no memory, of a response's points in the band that all the responses
+ * cover.
+ */
 struct frf taps_overlap(const struct artifact *artifact, const struct frf *response);
 
 /* Refuses impossible geometry, and responses that share no band, or are swapped or inverted. */
