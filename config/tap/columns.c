@@ -9,8 +9,9 @@
 #include "rcsa/base/units.h"
 
 #define NONE ((size_t)-1)
-#define SURELY_DEGREES 30 /* as radians, nearly five turns */
-#define QUARTER_TURN 1.5  /* rad, nearly: a resonance turns the phase by at least this */
+/* A larger phase is in degrees; in rad it would be nearly five turns. */
+#define SURELY_DEGREES 30
+#define QUARTER_TURN 1.5 /* A resonance turns the phase by at least this, in rad. */
 
 struct sheet {
 	struct tap_job *job;
@@ -122,7 +123,10 @@ static void column_extent(const struct table *table, size_t column, double *low,
 	}
 }
 
-/* Three bare columns are frequency, real and imaginary, unless they could well be otherwise. */
+/*
+ * Three unlabelled columns are read as frequency, real and imaginary, unless they could well be
+ * magnitude and phase.
+ */
 static int label_bare(struct sheet *sheet)
 {
 	double low, high, least_angle, most_angle;
@@ -158,7 +162,9 @@ static int refuse_columns(const struct sheet *sheet)
 		sheet->table.columns, *list.text ? list.text : "unnamed");
 }
 
-/* The nearest frequency column to the left, else any, else a first column without a role. */
+/*
+ * Returns the nearest frequency column to the left, else any, else a first column without a role.
+ */
 static size_t frequency_for(const struct sheet *sheet, size_t column)
 {
 	while (column--)
@@ -258,7 +264,7 @@ static int radians_per_unit(const struct sheet *sheet, size_t column, double *sc
 		label);
 }
 
-/* Whether a row only fills space: below a shorter response, or where 0 Hz was divided by. */
+/* Returns whether a row is padding: below a shorter response, or the result of dividing by 0 Hz. */
 static bool is_filler(const struct table *table, size_t row, const struct trio *trio)
 {
 	double hz = table_at(table, row, trio->frequency);

@@ -10,7 +10,7 @@
 #include "rcsa/base/memory.h"
 
 #define MAX_SAMPLES 16000000 /* over five minutes at 48 kHz */
-#define MAX_LISTED 6         /* faulty hits in one note */
+#define MAX_LISTED 6         /* One note lists at most this many faulty hits. */
 #define GOOD_COHERENCE 0.9   /* the usual floor for a modal test */
 
 struct hammer_record *hits_add(struct tap_job *job, struct hits *hits, size_t samples)

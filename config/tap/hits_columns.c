@@ -6,7 +6,11 @@
 #include "config/tap/readers.h"
 #include "rcsa/base/units.h"
 
-#define MAX_JITTER 0.75 /* of a step: more than rounding gives, and less than a lost row */
+/*
+ * A time may be off by this share of a step, which is more than rounding gives and less than a lost
+ * row.
+ */
+#define MAX_JITTER 0.75
 
 static struct unit unit_of(const struct label *label)
 {

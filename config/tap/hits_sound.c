@@ -12,7 +12,9 @@
 
 bool hits_recognise_sound(const char *bytes, size_t size)
 {
-	/* Only lossless forms: the others change phase, and smear a pulse. */
+	/*
+	 * Only lossless formats are taken, because lossy ones change the phase and smear a pulse.
+	 */
 	static const char *const marks[] = { "RIFF", "RIFX", "RF64", "riff", "fLaC", "caff" };
 
 	for (size_t i = 0; size >= 12 && i < ARRAY_SIZE(marks); i++)

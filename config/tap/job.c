@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#define MAX_LISTED 8 /* responses in one message */
+#define MAX_LISTED 8 /* One message lists at most this many responses. */
 
 void tap_error_advising(struct tap_job *job, enum tap_advice advice, int line, const char *format,
 			...)

@@ -24,7 +24,7 @@ void tap_error_advising(struct tap_job *job, enum tap_advice advice, int line, c
 #define tap_fail_advising(...) (tap_error_advising(__VA_ARGS__), -1)
 #define tap_fail(...) (tap_error(__VA_ARGS__), -1)
 
-/* Adds "name: message" to the notes of a result that stands. */
+/* Adds "name: message" to the notes, which are warnings about a result that is still usable. */
 void tap_note_advising(struct tap_job *job, enum tap_advice advice, const char *format, ...)
 	PRINTF_LIKE(3);
 #define tap_note(job, ...) tap_note_advising(job, TAP_ADVICE_NONE, __VA_ARGS__)
@@ -35,7 +35,9 @@ struct tap_menu {
 	struct error list;
 };
 
-/* Adds a response. Returns whether it is the one to read, should tap_menu_close() agree. */
+/*
+ * Adds a response. Returns whether it is the one to read, provided that tap_menu_close() succeeds.
+ */
 bool tap_menu_offer(const struct tap_job *job, struct tap_menu *menu, const char *name);
 
 /* Fails unless the options single out one of the responses offered. */

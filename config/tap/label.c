@@ -8,7 +8,7 @@
 
 #define HEADER_ROWS 3 /* such as a channel, a quantity and a unit */
 
-/* The first match holds: "frequency response, real" is a real part, and "dB re 1" is not. */
+/* The first match wins, so "frequency response, real" is a real part, and "dB re 1" is not. */
 static const struct {
 	enum role role;
 	const char *words;
@@ -91,7 +91,7 @@ static bool word_for_column(const struct table *table, const struct cells *words
 	return telling && words->count == table->columns;
 }
 
-/* Labels from words that no separator sorts into columns. False unless there is one for each. */
+/* Splits a header that has no separators into labels. Returns false unless each column gets one. */
 static bool read_run(const struct table *table, const char *line, struct label *labels)
 {
 	size_t column_of[TABLE_MAX_CELLS], count = 0;
@@ -116,7 +116,10 @@ static bool read_run(const struct table *table, const char *line, struct label *
 	return count == table->columns;
 }
 
-/* False for a title or a property, which leaves most columns without a word. */
+/*
+ * Reads a header row. Returns false for a title or a property, which leaves most columns without a
+ * word.
+ */
 static bool read_row(const struct table *table, const char *line, struct label *labels)
 {
 	struct cells cells;
@@ -175,7 +178,10 @@ struct label *labels_read(struct tap_job *job, const struct table *table)
 		free(labels);
 		return NULL;
 	} else if (!read_run(table, table->trailer, labels)) {
-		/* Upwards, and no further than needed, as a title's words would mislead. */
+		/*
+		 * Read the header rows upwards, and no further than needed, as a title's words
+		 * would mislead.
+		 */
 		for (size_t up = 1; up <= HEADER_ROWS && up <= table->head_count; up++)
 			if (read_row(table, table->heads[table->head_count - up], labels) &&
 			    count_roles(table, labels) >= (table->columns > 2 ? 3 : 2))

@@ -9,12 +9,16 @@
 
 #define MAX_HZ 1e7
 #define MAX_RECEPTANCE 1e30 /* m/N: its square, and sums of those, stay finite */
-#define DRIFT_STARTS_HZ 20  /* a band that starts higher has been trimmed already */
-#define DRIFT_ENDS_HZ 200   /* noise over the square of frequency is spent by here */
-#define DRIFT_LINES 3       /* in a band at least, so that one lucky line does not end the fall */
-#define DRIFT_RATIO 3       /* over the true peak; less may be the structure's own */
-#define LEADING_SHARE 0.8   /* net, of the imaginary part's power: noise gives about 0 */
-#define SPIKE_RATIO 1000    /* no damped resonance is as sharp */
+#define DRIFT_STARTS_HZ 20  /* A band that starts above this has had its drift trimmed already. */
+/* Integrated noise, which falls as 1 / f^2, is negligible above this. */
+#define DRIFT_ENDS_HZ 200
+/* A band has at least this many lines, so that one low line does not end the drift. */
+#define DRIFT_LINES 3
+/* Drift is this many times the true peak; less may be the structure's own. */
+#define DRIFT_RATIO 3
+/* A response leads if this net share of its imaginary part's power is positive; noise gives 0. */
+#define LEADING_SHARE 0.8
+#define SPIKE_RATIO 1000    /* No damped resonance is this many times its neighbours. */
 #define SOFTEST_PEAK 1e-2   /* m/N: a slender micro tool stays below it */
 #define STIFFEST_PEAK 1e-10 /* m/N: a bare spindle stays above it */
 #define UNIT_EXAMPLES "such as m/N, mm/s/N, g/N or in/lbf"
@@ -161,8 +165,9 @@ static double peak_between(const struct frf *frf, size_t from, size_t to)
 }
 
 /*
- * How many points at the start are drift. A structure's response rises to its first resonance,
- * but integrated noise falls, half an octave after another. Only what tops the true peak counts.
+ * Returns how many points at the start are drift. A structure's response rises to its first
+ * resonance, but integrated noise falls from each half octave to the next. Only points above the
+ * true peak count.
  */
 static size_t count_drift(const struct frf *frf)
 {

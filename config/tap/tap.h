@@ -14,7 +14,9 @@
 #define TAP_MAX_POINTS 1000000
 #define TAP_MAX_NOTES 8
 
-/* All zeros, or a NULL in its place, asks for nothing special. An empty string is as NULL. */
+/*
+ * All zeros, or a NULL pointer to the options, asks for the defaults. An empty string is as NULL.
+ */
 struct tap_options {
 	const char *unit;    /* such as "g/N", for a file that states none, or a wrong one */
 	const char *columns; /* a header for a file that lacks one: "hz,magnitude,phase_deg" */
@@ -43,10 +45,10 @@ struct tap {
 	struct frf frf;
 	double *coherence; /* at each point, from two or more raw hits; else NULL */
 	size_t note_count;
-	struct error notes[TAP_MAX_NOTES]; /* what the user should know of a result that stands */
+	struct error notes[TAP_MAX_NOTES]; /* These warn about a result that is still usable. */
 };
 
-/* The response alone, with at least two points, all finite. */
+/* Reads the response alone. It has at least two points, all finite. */
 int tap_read(const char *path, const struct tap_options *options, struct frf *frf,
 	     struct error *err);
 

@@ -9,7 +9,7 @@
 #include "config/tap/universal.h"
 #include "rcsa/base/units.h"
 
-#define MAX_DESCRIBED 4 /* functions in one message */
+#define MAX_DESCRIBED 4 /* One message describes at most this many functions. */
 
 static const char *type_name(int type)
 {
@@ -237,7 +237,8 @@ static int read_hits(struct tap_job *job, const struct uff_index *index,
 		note_default_unit(job, motion);
 	while (!status && force && motion) {
 		status = add_pair(job, &hits, force, motion);
-		if (same_channel(force, motion)) /* nothing tells them apart but their places */
+		/* Only their order tells the force from the response. */
+		if (same_channel(force, motion))
 			break;
 		force = next_record(index, force + 1, force);
 		motion = next_record(index, motion + 1, motion);
@@ -248,7 +249,7 @@ static int read_hits(struct tap_job *job, const struct uff_index *index,
 	return status;
 }
 
-/* Channels are numbered as the time records come. */
+/* Channels are numbered in the order of the time records. */
 static int read_time_records(struct tap_job *job, const struct uff_index *index)
 {
 	const struct uff_function *force = NULL, *motion = NULL;

@@ -11,7 +11,7 @@
 #define POUND_FORCE (0.45359237 * GRAVITY)
 #define MAX_UNIT_BYTES 48
 #define MAX_LABEL_BYTES 256 /* a unit is not sought further into a label */
-#define MAX_DEPTH 4         /* of brackets */
+#define MAX_DEPTH 4         /* Brackets may nest this deep. */
 #define MAX_POWER 12
 #define JOINERS " _*."
 
@@ -56,7 +56,7 @@ static const struct word {
 	{ "mv", { 1e-3, .voltage = 1 } },
 };
 
-/* The last three are a superscript two after a trip through the wrong code page. */
+/* The last three spellings are a superscript two decoded with the wrong code page. */
 static const char *const spellings[][2] = {
 	{ "µ", "u" },  { "μ", "u" },   { "Μ", "u" },  { "·", "*" }, { "⋅", "*" },
 	{ "**", "^" }, { "per", "/" }, { "[", "(" },  { "]", ")" }, { "⁻", "-" },
@@ -124,7 +124,10 @@ static bool read_power(const char **at, int *power)
 	return value >= -MAX_POWER && value <= MAX_POWER;
 }
 
-/* The longest word, so that "Ns" is two and "mm" one; or 1, 1e-6 or 10^-6. */
+/*
+ * Reads the longest unit name that matches, so that "Ns" is two units and "mm" one; or a factor
+ * such as 1, 1e-6 or 10^-6.
+ */
 static bool read_word(const char **at, struct unit *unit)
 {
 	size_t longest = 0;
@@ -212,7 +215,9 @@ static bool is_gap(char c)
 	return strchr(" \t_,;:=\"()[]", c);
 }
 
-/* Whether an operator joins the text between `start` and `end` to more, which was not understood.
+/*
+ * Returns whether an operator joins the text between `start` and `end` to more text, which was not
+ * understood.
  */
 static bool is_fragment(const char *label, const char *start, const char *end)
 {

@@ -52,7 +52,10 @@ static bool take_filled_line(struct cursor *cursor, char line[LINE_BYTES])
 	return false;
 }
 
-/* A lone value of -1 would stand further right, in a field of 13. */
+/*
+ * A delimiter is -1 near the start of a line. A data value of -1 would stand further right, in a
+ * field of 13.
+ */
 static bool is_delimiter(const char *line)
 {
 	size_t indent = strspn(line, " \t");
@@ -89,7 +92,7 @@ static bool take_word(struct cursor *cursor, char word[LINE_BYTES])
 	return length;
 }
 
-/* Nobody groups thousands here, so a comma is a decimal one. */
+/* Universal files do not group thousands, so a comma is a decimal mark. */
 static bool word_to_number(const char *word, double *value)
 {
 	return number_parse(word, NUMBER_ANY_STYLE, value) != NUMBER_MALFORMED;
@@ -196,7 +199,10 @@ static int span_binary(struct tap_job *job, struct cursor *cursor, const char *h
 		return tap_fail(job, function->line,
 				"its binary numbers are not marked as IEEE 754; export it as text");
 	function->is_big_endian = fields[0] == 2;
-	/* The standard's abscissa is always single, but some writers widen it with the values. */
+	/*
+	 * The standard's abscissa is always single precision, but some writers make it double with
+	 * the values.
+	 */
 	if (!function->is_even)
 		function->abscissa_bytes =
 			fields[3] == (double)function->count * (double)(values + 8) ? 8 : 4;

@@ -21,9 +21,9 @@
 struct parser {
 	struct ini *ini;
 	struct text text;
-	const char *line;   /* the one that inih is working on */
-	bool after_heading; /* inih reports only entries, so each heading is followed by a blank one
-			     */
+	const char *line; /* the one that inih is working on */
+	/* inih reports only entries, so a dummy entry is fed to it after each heading. */
+	bool after_heading;
 	bool at_heading;
 	bool failed;
 	struct error *err;
@@ -46,7 +46,7 @@ void ini_error(const struct ini *ini, int line, struct error *err, const char *f
 static void set_up_inih(void)
 {
 	ini_allow_multiline = false;
-	ini_allow_inline_comments = false; /* it would cut inside quotes too */
+	ini_allow_inline_comments = false; /* inih would also cut comments inside quotes. */
 	ini_stop_on_first_error = true;
 	ini_use_stack = false;
 	ini_initial_alloc = ini_max_line = MAX_LINE_BYTES + 3;
@@ -318,7 +318,7 @@ const struct ini_entry *ini_entry(const struct ini_section *section, const char 
 	return NULL;
 }
 
-/* What follows the first `length` bytes of `stem` in `name`, if that is a number from 1. */
+/* Returns the number, from 1, that follows the first `length` bytes of `stem` in `name`, or 0. */
 static int number_after(const char *name, const char *stem, size_t length)
 {
 	if (strncmp(name, stem, length) != 0)

@@ -43,8 +43,11 @@ void ini_destroy(struct ini *ini);
 const struct ini_section *ini_section(const struct ini *ini, const char *name);
 const struct ini_entry *ini_entry(const struct ini_section *section, const char *key);
 
-/* The number of a section such as [holder 2] or [mode x2], for the stem "holder" or "mode x". */
-int ini_section_number(const struct ini_section *section, const char *stem); /* else 0 */
+/*
+ * Returns the number of a section such as [holder 2] or [mode x2], given the stem "holder" or
+ * "mode x". Returns 0 for any other section.
+ */
+int ini_section_number(const struct ini_section *section, const char *stem);
 
 /*
  * Refuses the first section that is not in `names`, and suggests the nearest. The list ends with

@@ -15,7 +15,7 @@
 
 #define MAX_WORD_BYTES 64 /* of a key's name, a choice or a printed number */
 
-/* No and yes by turns. */
+/* The words alternate between no and yes. */
 static const char *const switch_words[] = { "no",   "yes", "off", "on", "false",
 					    "true", "0",   "1",   NULL };
 
@@ -168,7 +168,7 @@ static int set_text(const struct key *key, const char *text, const char *file, c
 	return 0;
 }
 
-/* The error is the rest of a sentence that starts with the entry. */
+/* Sets one field. An error's text continues a sentence that starts with the entry. */
 static int set(const struct key *key, const char *text, double unit, const char *file, void *target,
 	       struct error *err)
 {
@@ -193,7 +193,8 @@ static int set(const struct key *key, const char *text, double unit, const char 
 void keys_preset(const struct key *keys, void *target)
 {
 	for (const struct key *key = keys; key->name; key++) {
-		struct key unlimited = *key; /* a default may lie outside, to mean "not given" */
+		/* A default may lie outside the limits, to mean "not given". */
+		struct key unlimited = *key;
 
 		unlimited.low = unlimited.high = 0;
 		memset((char *)target + key->offset, key->type == KEY_CHOICE ? -1 : 0, key->size);
@@ -286,7 +287,7 @@ int keys_line(const struct ini *ini, const char *section, const char *name)
 	return entry ? entry->line : 0;
 }
 
-/* With no more digits than it takes to read back the same. */
+/* Prints a number with the fewest digits that read back to the same value. */
 static void print_number(double value, double scale, FILE *out)
 {
 	char text[MAX_WORD_BYTES];
@@ -342,7 +343,7 @@ static void print_value(const struct key *key, const void *field, FILE *out)
 	}
 }
 
-/* Whether the field holds what only the key's absence can give it. */
+/* Returns whether the field holds a value that only leaving the key out can give. */
 static bool is_unset(const struct key *key, const void *field)
 {
 	double value, preset = 0;

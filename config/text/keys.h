@@ -39,7 +39,8 @@ struct key {
 	bool required;
 	bool above_low; /* `low` itself is refused */
 	size_t offset, size;
-	const char *preset;         /* the default as a file gives it. Without: 0, "", choice -1 */
+	/* The default is written as in a file. With NULL it is 0, "" or choice -1. */
+	const char *preset;
 	double scale;               /* from the key's unit to SI; 0 stands for 1 */
 	double low, high;           /* in the key's unit, both allowed; equal for no limits */
 	const char *const *choices; /* in lower case, up to a NULL */
@@ -57,7 +58,10 @@ void keys_preset(const struct key *keys, void *target);
 int keys_read(const struct key *keys, const struct ini *ini, const char *section, void *target,
 	      struct error *err);
 
-/* The line that gives a key, in either unit, or 0. For ini_fail(), when keys disagree. */
+/*
+ * Returns the line that gives a key, in either unit, or 0. It is for ini_fail(), when keys
+ * disagree.
+ */
 int keys_line(const struct ini *ini, const char *section, const char *name);
 
 /* Prints a section that reads back to the same values from any folder. Unset keys are comments. */

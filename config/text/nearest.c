@@ -4,7 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
-/* Characters. No name is near this long, so a longer word is not a slip of the fingers. */
+/* No name has nearly this many characters, so a longer word is not a typing error. */
 #define WORD_MAX 64
 
 static bool same_letter(const char *a, const char *b)
@@ -50,7 +50,7 @@ void nearest_offer(struct nearest *search, const char *name)
 	size_t distance = edit_distance(search->word, typed, name, length);
 	size_t allowed = 1 + typed / 4;
 
-	/* A key without its unit, or with the wrong one, is as near as a word may be. */
+	/* A key that lacks its unit, or has the wrong one, counts as the nearest possible match. */
 	size_t stem = strcspn(search->word, "_");
 
 	if (stem >= 3 && strncasecmp(search->word, name, typed) == 0)

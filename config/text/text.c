@@ -45,7 +45,10 @@ static const struct prefix other_formats[] = {
 	PREFIX("RIFF", "a recording"),
 };
 
-/* What word processors and web pages put in place of plain characters. None may grow. */
+/*
+ * Word processors and web pages put these in place of plain characters. No replacement may be
+ * longer than what it replaces.
+ */
 static const struct prefix lookalikes[] = {
 	PREFIX("\r\r\n", "\n"), PREFIX("\r\n", "\n"),  PREFIX("\r", "\n"),    PREFIX("\u00a0", " "),
 	PREFIX("\u202f", " "),  PREFIX("\u2009", " "), PREFIX("\u3000", " "), PREFIX("\u2212", "-"),
@@ -167,7 +170,7 @@ static bool is_utf8(const char *bytes, size_t size)
 
 		if (lead < 0xc2 || lead > 0xf4 || more > size - i)
 			return false;
-		/* Overlong forms, surrogates, and what lies past the last code point. */
+		/* Reject overlong forms, surrogates, and values past the last code point. */
 		if ((lead == 0xe0 && next < 0xa0) || (lead == 0xed && next > 0x9f) ||
 		    (lead == 0xf0 && next < 0x90) || (lead == 0xf4 && next > 0x8f))
 			return false;
@@ -178,7 +181,10 @@ static bool is_utf8(const char *bytes, size_t size)
 	return true;
 }
 
-/* Line by line, since a file that two editors have touched may hold both encodings. */
+/*
+ * Converts line by line, since a file that two editors have touched may hold both UTF-8 and
+ * Windows-1252.
+ */
 static void convert_legacy(iconv_t converter, const char *bytes, size_t size, char **to)
 {
 	for (const char *end = bytes + size; bytes < end;) {
@@ -218,14 +224,14 @@ static int to_utf8(const char *bytes, size_t size, char **to, struct error *err)
 	else
 		convert_legacy(converter, bytes, size, to);
 	iconv_close(converter);
-	/* A line feed added by a program that knows only bytes does no harm. */
+	/* Allow a stray line feed at the end, as a program that knows only bytes may add. */
 	if (left && !(left == 1 && bytes[size - 1] == '\n'))
 		return fail(err, "its %s is broken at byte %zu; save it again as UTF-8", encoding,
 			    size - left);
 	return 0;
 }
 
-/* Makes line ends and lookalikes plain, in place, and refuses what no text holds. */
+/* Normalises line ends and lookalike characters in place, and refuses bytes that no text holds. */
 static int make_plain(char *data, size_t size, const char *name, struct error *err)
 {
 	const char *end = data + size;

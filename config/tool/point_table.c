@@ -18,7 +18,9 @@ struct sheet {
 	double unit; /* m */
 };
 
-/* It has `least` to `most` columns, which `wanted` names. Close it even after a failure. */
+/*
+ * Opens a table of `least` to `most` columns, which `wanted` names. Close it even after a failure.
+ */
 static int sheet_open(struct sheet *sheet, const char *name, const void *bytes, size_t size,
 		      size_t least, size_t most, const char *wanted, struct error *err)
 {

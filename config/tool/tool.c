@@ -78,7 +78,7 @@ static int read_spindle(struct tool *tool, const struct ini *ini, struct error *
 	return 0;
 }
 
-/* Reads the file that `key` names. `taken` says that the tool file has such sections itself. */
+/* Reads the file that `key` names. `taken` is true if the tool file has such sections itself. */
 static int read_shared(struct tool *tool, const struct ini *ini, const char *key, const char *path,
 		       bool taken, int (*read)(struct tool *, const struct ini *, struct error *),
 		       struct error *err)

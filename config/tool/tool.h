@@ -31,7 +31,10 @@ struct tool {
 	double max_rpm;
 	bool no_override; /* `override = no`, as for a tap */
 
-	/* Teeth, diameter and helix as above. A slot, down milling, unless [cut] says otherwise. */
+	/*
+	 * The cut has the tool's teeth, diameter and helix. It is a slot, down milling, unless
+	 * [cut] says otherwise.
+	 */
 	struct cut cut;
 	bool cut_known; /* kt and kn were given, or came with a material */
 	double depth;   /* m: the usual axial depth */
@@ -45,7 +48,7 @@ struct tool {
 /* Reads and checks the INI files. Tap tests are only hashed: they are parsed when first needed. */
 struct tool *tool_read(const char *path, struct error *err);
 
-/* One more owner, such as a worker that may outlive a reload. Each owner calls tool_destroy(). */
+/* Adds an owner, such as a worker that may outlive a reload. Each owner calls tool_destroy(). */
 struct tool *tool_share(const struct tool *tool);
 void tool_destroy(struct tool *tool);
 

@@ -10,10 +10,11 @@
 #define TRANSITION_SHARE_MAX (1.0 / 3)
 /* The share of its gullets that a transition fills. */
 #define TRANSITION_FILLED (1.0 / 3)
-/* An outline may miss the tool's diameter by this share: more means another tool, or another unit.
+/*
+ * An outline may miss the tool's diameter by this share. More means another tool, or another unit.
  */
 #define OUTLINE_TOLERANCE 0.1
-/* A plain bar is solved on a quarter. */
+/* A plain bar is solved as this many equal sectors. */
 #define BAR_SECTORS 4
 
 const char *const cutter_model_names[] = { "beam", "3d", NULL };
@@ -38,7 +39,10 @@ static bool gives_area(const struct cutter_keys *keys)
 	return keys->cutter.area_diameter > 0 || keys->flute_area > 0;
 }
 
-/* The beam's flutes from these keys are a mean over their length, the transition included. */
+/*
+ * Returns whether the keys give the flutes' area as a mean over their length, the transition
+ * included.
+ */
 static bool gives_mean_area(const struct cutter_keys *keys, const struct cutter *cutter)
 {
 	return !gives_area(keys) &&

@@ -21,7 +21,7 @@ struct flute_parts {
 	int order;
 	double transition; /* m */
 	struct catalogue catalogue;
-	struct mapping measured; /* without panels if the catalogue's numbers stand for it */
+	struct mapping measured; /* This has no panels if the section comes from `catalogue`. */
 };
 
 /* Fails, naming the file and the cause, if the tool cannot be modelled in 3-D. */
@@ -30,7 +30,10 @@ int tool_fluted(const struct tool *tool, struct fluted_tool *fluted, struct erro
 /* Whether the file asks for the tool's dynamics to come from flutes in 3-D. */
 bool tool_wants_flutes(const struct tool *tool);
 
-/* For tool_read(), once the cutter is known. A section that is given also sets the beam's. */
+/*
+ * tool_read() calls this once the cutter is known. A cross-section in [flutes] also sets the beam's
+ * equivalent diameters.
+ */
 struct cutter_keys;
 int tool_read_flutes(struct tool *tool, const struct ini *ini, const struct cutter_keys *keys,
 		     struct error *err);

@@ -25,7 +25,10 @@ struct material material_resolve(const struct material_keys *keys, const struct 
 				  given_or(keys->given.loss_factor, base->loss_factor) };
 }
 
-/* Whichever of the keys that give the flutes' area is there. Bediz et al. found this order best. */
+/*
+ * Takes the flutes' area from the first key that gives it, in the order that Bediz et al. found
+ * most accurate.
+ */
 static const char *choose_area(const struct cutter_keys *keys, struct cutter *cutter)
 {
 	if (cutter->area_diameter > 0)

@@ -16,7 +16,10 @@ static const struct key table[] = {
 	{ 0 },
 };
 
-/* In the file's order, so that a joint appended later replaces one at the same overhang. */
+/*
+ * Joints are read in the file's order, so that one appended later replaces one at the same
+ * overhang.
+ */
 int tool_read_joints(struct tool *tool, const struct ini *ini, struct error *err)
 {
 	struct tool_parts *parts = tool->parts;
@@ -32,7 +35,10 @@ int tool_read_joints(struct tool *tool, const struct ini *ini, struct error *err
 
 		if (!number)
 			continue;
-		/* A joint that names no overhang holds at all, until another comes after it. */
+		/*
+		 * A joint that names no overhang holds at every overhang, until another joint
+		 * follows it.
+		 */
 		if (first || parts->joints.joint[0].overhang == 0)
 			parts->joints.count = 0;
 		first = false;

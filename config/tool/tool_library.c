@@ -18,13 +18,13 @@ static int is_ini(const struct dirent *entry)
 	return dot && !strcasecmp(dot, ".ini") && !strchr(".~", entry->d_name[0]);
 }
 
-/* What can still be told of a file that does not read as a tool. */
+/* This is what can still be learnt from a file that does not parse as a tool. */
 struct remains {
-	bool shared; /* a sound holder, spindle or configuration file, and so no problem */
+	bool shared; /* It is a valid holder, spindle or configuration file, and so no problem. */
 	int number;
 };
 
-/* Line by line, so that a fault elsewhere in the file does not hide the tool's number. */
+/* Scans line by line, so that a fault elsewhere in the file does not hide the tool's number. */
 static int scan_number(const char *path)
 {
 	size_t size;
@@ -98,7 +98,7 @@ static int by_number(const void *a, const void *b)
 	return strcmp(first->path, second->path);
 }
 
-/* Turns each run of tools with one number into problems, as it does the twin of a broken file. */
+/* Disables all tools that share a number, and any tool that has the number of a broken file. */
 static void drop_duplicates(struct tool_library *library)
 {
 	struct tool **tools = library->tools;

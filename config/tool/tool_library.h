@@ -23,7 +23,8 @@ struct tool_library {
 
 /*
  * Fails only if the folder cannot be listed. A broken file, or one without number, teeth and
- * diameter, becomes a problem. So do all files that share a number: nothing says which is right.
+ * diameter, is listed as a problem. So are all files that share a number, since nothing says which
+ * is right.
  */
 struct tool_library *tool_library_read(const char *folder, struct error *err);
 void tool_library_destroy(struct tool_library *library);
@@ -31,7 +32,9 @@ void tool_library_destroy(struct tool_library *library);
 /* NULL if there is none. Valid as long as the library, or longer through tool_share(). */
 const struct tool *tool_library_find(const struct tool_library *library, int number);
 
-/* Why that tool is disabled, or NULL. Its file may have forbidden overrides, so allow none. */
+/*
+ * Returns why that tool is disabled, or NULL. Its file may have forbidden overrides, so allow none.
+ */
 const struct tool_problem *tool_library_problem(const struct tool_library *library, int number);
 
 #endif

@@ -36,8 +36,8 @@ struct artifact_files {
 enum mounting {
 	MOUNTED_NOWHERE,
 	MOUNTED_RIGID,    /* spindle = rigid */
-	MOUNTED_ARTIFACT, /* three components */
-	MOUNTED_NOSE,     /* two components */
+	MOUNTED_ARTIFACT, /* Three-component coupling starts from the spindle's face. */
+	MOUNTED_NOSE,     /* Two-component coupling starts from the holder's nose. */
 };
 
 struct tool_parts {

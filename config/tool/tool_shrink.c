@@ -12,7 +12,7 @@ struct shrink_keys {
 	char profile[PATH_MAX];
 };
 
-/* Every number is for the computed profile. */
+/* The physical quantities among these keys serve only to compute a profile. */
 static const struct key table[] = {
 	{ "points", KEY_INTEGER, KEY_FIELD(struct shrink_keys, points), .preset = "32", .low = 2,
 	  .high = SHRINK_POINTS_MAX },
@@ -65,7 +65,7 @@ int tool_read_shrink(struct tool *tool, const struct ini *ini, struct error *err
 		return ini_fail(ini, section->line, err,
 				"[shrink] lacks interference_um; add it, or profile = FILE");
 
-	/* It replaces whatever a shared holder file has said of the clamp. */
+	/* This section replaces any clamp that a shared holder file describes. */
 	profile_release(&parts->shrink.table);
 	parts->shrink = (struct shrink_fit){ .points = keys.points, .contact = keys.contact };
 	parts->joints.count = 0;

@@ -23,7 +23,7 @@
 
 struct tool_model {
 	struct tool *tool;
-	struct assembly assembly; /* the tool's, but for the flutes */
+	struct assembly assembly; /* This is the tool's assembly, with the model's own flutes. */
 	struct flutes flutes;
 	struct frf measured[AXES];
 	struct support support[AXES]; /* y is empty when x serves both */
@@ -31,7 +31,7 @@ struct tool_model {
 	struct error notes[NOTES_MAX];
 };
 
-/* Room for one more note, or NULL, which error_write() accepts. */
+/* Returns the place for one more note, or NULL, which error_write() accepts. */
 static struct error *add_note(struct tool_model *model)
 {
 	return model->note_count < NOTES_MAX ? &model->notes[model->note_count++] : NULL;
@@ -42,7 +42,10 @@ const char *tool_model_note(const struct tool_model *model, size_t index)
 	return index < model->note_count ? model->notes[index].text : NULL;
 }
 
-/* The readers' cures name the flags of `import`, which a tool file does not have. */
+/*
+ * The tap readers advise flags of `chatterctl import`. This adds what to write in a tool file
+ * instead.
+ */
 static void write_cure(struct error *to, const struct error *from)
 {
 	static const char *const how[] = {
@@ -158,7 +161,10 @@ static int load_axis(struct tool_model *model, enum axis axis, struct error *err
 	return !status && support->count ? support_refine(support, err) : status;
 }
 
-/* Not refused, since a collet may have been left out on purpose. */
+/*
+ * A bore too wide for the shank is noted and not refused, since a collet may have been left out on
+ * purpose.
+ */
 static void note_loose_bore(struct tool_model *model)
 {
 	const struct assembly *assembly = &model->assembly;

@@ -13,13 +13,14 @@ int tool_overhang_range(const struct tool *tool, double *shortest, double *longe
 			struct error *err);
 
 enum tool_detail {
-	TOOL_RESPONSE,  /* modes only if the file gives them */
-	TOOL_WITH_MODES /* otherwise fitted, which takes far longer than the response */
+	TOOL_RESPONSE,  /* Give the response, and modes only if the file has them. */
+	TOOL_WITH_MODES /* Also fit any missing modes, which takes far longer. */
 };
 
 /*
- * The tool point at `overhang` m, or at the file's for 0. Modes and measured responses hold at one
- * overhang only, and are returned whatever is asked. Free the result with dynamics_release().
+ * Computes the tool point's dynamics at `overhang` m, or at the file's for 0. Modes and measured
+ * responses hold at one overhang only, and are returned whatever is asked. Free the result with
+ * dynamics_release().
  */
 int tool_dynamics(const struct tool *tool, double overhang, enum tool_detail detail,
 		  struct dynamics *dynamics, struct error *err);
@@ -45,7 +46,10 @@ const char *tool_model_note(const struct tool_model *model, size_t index);
 /* Fails, saying what to add, unless the tool's dynamics come from receptance coupling. */
 int tool_require_coupled(const struct tool *tool, struct error *err);
 
-/* With the flutes in 3-D, if the model has them. Valid as long as the model. */
+/*
+ * Returns the assembly, with its flutes in 3-D if the model has them. It is valid as long as the
+ * model.
+ */
 const struct assembly *tool_model_assembly(const struct tool_model *model);
 
 /* What a coupled tool's assembly is mounted on. Valid as long as the model. */

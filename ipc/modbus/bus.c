@@ -115,8 +115,8 @@ int bus_connect(struct bus *bus, struct error *err)
 	if (modbus_connect(bus->modbus)) {
 		int cause = errno == EINPROGRESS ? ETIMEDOUT : errno;
 
-		modbus_set_socket(bus->modbus,
-				  -1); /* 3.1.6 keeps the number of one that it closed */
+		/* libmodbus 3.1.6 keeps a descriptor that it has closed. */
+		modbus_set_socket(bus->modbus, -1);
 		return fail(err, "cannot connect: %s", modbus_strerror(cause));
 	}
 	bus->connected = true;
@@ -124,7 +124,10 @@ int bus_connect(struct bus *bus, struct error *err)
 	int fd = modbus_get_socket(bus->modbus);
 
 	if (bus->config.device[0]) {
-		/* It shuts nobody out, but lets `chatterctl doctor` see that the line is in use. */
+		/*
+		 * This shared lock excludes nobody, but shows `chatterctl doctor` that the line is
+		 * in use.
+		 */
 		flock(fd, LOCK_SH | LOCK_NB);
 		modbus_flush(bus->modbus);
 	} else {

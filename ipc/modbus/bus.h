@@ -28,7 +28,7 @@ enum bus_parity {
 struct bus_config {
 	enum bus_role role;
 	int unit;
-	double poll_s;    /* between a client's reads; the longest that bus_fetch() waits */
+	double poll_s;    /* A client reads this often, and bus_fetch() waits no longer. */
 	double timeout_s; /* for a connection or an answer */
 	struct register_map map;
 
@@ -48,7 +48,7 @@ struct bus;
 /* The default map and timing, on loopback TCP. */
 void bus_config_default(struct bus_config *config, enum bus_role role, int port);
 
-/* Words such as "server on 127.0.0.1:1502". */
+/* Describes the bus in words, such as "server on 127.0.0.1:1502". */
 void bus_describe(const struct bus_config *config, char *text, size_t size);
 
 /* A TCP server binds here. Everything else opens when first used, and again after a failure. */

@@ -5,7 +5,7 @@
 #include "ipc/modbus/bus_private.h"
 #include "ipc/modbus/request.h"
 
-/* On TCP these two stand for "whoever is at this address". */
+/* On TCP, units 0 and 255 address whichever device has the IP address. */
 static bool is_ours(const struct bus *bus, int unit)
 {
 	return unit == bus->config.unit || unit == 0 || unit == MODBUS_TCP_SLAVE;
@@ -19,7 +19,10 @@ static int reply(struct bus *bus, const uint8_t *request, int size)
 	return modbus_reply(bus->modbus, request, size, &mapping);
 }
 
-/* A request that announces a tap must not be answered with the last tool's override. */
+/*
+ * Applies a request's write and holds back its answer, so that a request that announces a threading
+ * tap is not answered with the last tool's override.
+ */
 static void write_and_hold(struct bus *bus, const uint8_t *request, int size,
 			   struct register_run run, const uint8_t *values)
 {

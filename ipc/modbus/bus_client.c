@@ -10,8 +10,8 @@ struct client {
 };
 
 /*
- * An exception is a complete answer. After any other failure the answer may still come, and would
- * be taken for that of the next request, so the connection has to go.
+ * A Modbus exception is a complete answer. After any other failure the answer may still come, and
+ * would be taken for that of the next request, so the connection is closed.
  */
 static int request_failed(struct bus *bus, const char *verb, struct register_run run,
 			  struct error *err)
@@ -48,7 +48,7 @@ static int client_fetch(struct bus *bus, int wake_fd, struct error *err)
 	size_t count = register_runs(&bus->config.map,
 				     bus->own == SIDE_CNC ? SIDE_DAEMON : SIDE_CNC, runs);
 
-	/* A waker may go first, but not for ever: once the poll is due, it is made. */
+	/* `wake_fd` may cut the wait short, but it cannot put off a poll that is due. */
 	if (monotonic_s() < client->next_poll_s && readable_before(wake_fd, client->next_poll_s))
 		return 0;
 	client->next_poll_s = monotonic_s() + bus->config.poll_s;

@@ -21,7 +21,7 @@ struct bus {
 	modbus_t *modbus;
 	bool connected;
 	struct error refusal;
-	int held_size; /* of a request whose write is done and whose answer is owed; or 0 */
+	int held_size; /* A request of this size has been written but not answered; 0 if none. */
 	uint8_t held[MODBUS_MAX_ADU_LENGTH];
 	bool received[FIELDS];
 	uint16_t words[REGISTER_ADDRESSES];

@@ -14,7 +14,7 @@
 #include "ipc/modbus/request.h"
 #include "ipc/os/clock.h"
 
-/* A silent client is probed, so that one that was switched off gives up its place. */
+/* A silent client gets keep-alive probes, so that one that was switched off frees its slot. */
 #define KEEPALIVE_IDLE_S 5
 #define KEEPALIVE_INTERVAL_S 1
 
@@ -85,7 +85,7 @@ static void server_stop(struct bus *bus)
 	close(server->listener);
 }
 
-/* When full, the oldest client that has never sent a request gives way. */
+/* When all slots are taken, drops the oldest client that has never sent a request. */
 static bool make_room(struct server *server)
 {
 	for (int i = 0; i < server->count && server->count == server->bus.config.max_clients; i++) {
@@ -178,7 +178,7 @@ static int server_fetch(struct bus *bus, int wake_fd, struct error *err)
 	if (poll_until(fds, (nfds_t)count + 2, monotonic_s() + bus->config.poll_s) < 0)
 		return fail(err, "cannot wait for clients: %s", strerror(errno));
 
-	/* In turns, so that a client that floods gets no more than its share. */
+	/* Clients are served round-robin, so that one that floods gets no more than its share. */
 	for (int i = 0; i < count; i++) {
 		server->turn = (server->turn + 1) % count;
 		if (fds[server->turn].revents) {

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 struct cnc_state {
-	bool alive; /* linked, and its heartbeat moves; if not, the rest is stale */
+	bool alive; /* The link is up and the heartbeat moves. If not, the rest is stale. */
 	bool spindle_on;
 	bool permit; /* overrides are permitted */
 	int tool;

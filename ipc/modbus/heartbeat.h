@@ -13,8 +13,8 @@ struct heartbeat {
 };
 
 /*
- * Takes the register's value, or NAN if there is none. Only a change counts, so the first value
- * proves nothing: it may have stood there for a week.
+ * Takes the register's value, or NAN if there is none. Only a change counts, because the first
+ * value read may be stale.
  */
 static inline bool heartbeat_alive(struct heartbeat *heartbeat, double value, double now_s,
 				   double timeout_s)

@@ -5,7 +5,10 @@
 
 #include "rcsa/base/units.h"
 
-/* In a field's own unit: far below any step, and above a float's rounding of a percentage. */
+/*
+ * Values this close, in a field's own unit, are equal. It is far below any step, and above a
+ * float's rounding of a percentage.
+ */
 #define SAME_VALUE 1e-4
 
 static const struct {

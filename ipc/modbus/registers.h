@@ -58,9 +58,9 @@ struct register_spec {
 	int address; /* zero-based, or REGISTER_ABSENT */
 	enum register_format format;
 	enum word_order order;
-	double scale; /* rpm, mm, % or Hz a count */
+	double scale; /* One count is this many rpm, mm, % or Hz. */
 
-	/* Overrides only. */
+	/* The rest applies only to overrides. */
 	enum register_coding coding;
 	int first_step; /* the number of steps[0] */
 	size_t step_count;
@@ -106,7 +106,10 @@ double register_decode(const struct register_spec *spec, const uint16_t *words);
 /* Whether `value` comes back from the register unchanged. */
 bool register_holds(const struct register_spec *spec, double value);
 
-/* Between fields and their meaning. A state's `alive` is left to the caller. */
+/*
+ * These convert between fields and a CNC's state or command. A state's `alive` is left to the
+ * caller.
+ */
 void fields_clear(struct fields *fields);
 void fields_from_state(struct fields *fields, const struct cnc_state *state, uint16_t heartbeat);
 void fields_from_command(struct fields *fields, const struct cnc_command *command,

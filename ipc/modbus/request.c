@@ -2,7 +2,10 @@
 
 #include <modbus.h>
 
-/* Registers. PLCs move blocks, so the whole of each page that the map touches is served. */
+/*
+ * A page has this many registers. PLCs move blocks, so the whole of each page that the map touches
+ * is served.
+ */
 #define PAGE 32
 
 static int word_at(const uint8_t *bytes)
@@ -29,7 +32,7 @@ static bool served(const struct register_map *map, int address)
 	return false;
 }
 
-/* An address, a count, a number of bytes and those bytes, filling `size` exactly. */
+/* Parses an address, a count, a number of bytes and those bytes, which must fill `size` exactly. */
 static bool parse_write(const uint8_t *data, int size, int most, struct register_run *run)
 {
 	if (size < 5)

@@ -44,7 +44,7 @@ void blas_memory_free(void *buffer)
 	pthread_mutex_unlock(&lock);
 }
 
-/* The call is what links this file into the program. */
+/* Calling this is what makes the linker include this file in a program. */
 int blas_guard_install(struct error *err)
 {
 	pthread_once(&once, find_originals);

@@ -86,7 +86,8 @@ bool queue_pop(struct queue *queue, void *item)
 		memcpy(item, slot(queue, 0), queue->item_size);
 		queue->first = (queue->first + 1) % queue->capacity;
 		if (--queue->count == 0) {
-			queue->first = 0; /* so a queue that keeps up touches one slot's memory */
+			/* A queue that never backs up then touches only one slot's memory. */
+			queue->first = 0;
 			if (queue->signalled && !queue->closed)
 				eventfd_read(queue->fd, &ignored);
 			queue->signalled = false;

@@ -7,7 +7,7 @@
 
 struct queue;
 
-/* NULL, with errno set, on failure. */
+/* Returns NULL, with errno set, on failure. */
 struct queue *queue_create(size_t item_size, size_t capacity);
 void queue_destroy(struct queue *queue);
 
@@ -15,10 +15,12 @@ void queue_destroy(struct queue *queue);
 bool queue_push(struct queue *queue, const void *item);
 bool queue_pop(struct queue *queue, void *item);
 
-/* The same, but the reader is not woken until the next queue_push(), which saves two switches. */
+/*
+ * Pushes without waking the reader until the next queue_push(), which saves two context switches.
+ */
 bool queue_push_quietly(struct queue *queue, const void *item);
 
-/* Readable from a queue_push() until the queue is empty. */
+/* Returns a descriptor that is readable from a queue_push() until the queue is empty. */
 int queue_fd(const struct queue *queue);
 
 /* Waits for an item, without taking it. Returns false when the queue is closed and empty. */

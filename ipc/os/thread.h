@@ -1,4 +1,4 @@
-/* Threads and locks, as the daemon wants them. */
+/* Named threads, joins with a timeout, and locks with priority inheritance. */
 #ifndef IPC_OS_THREAD_H
 #define IPC_OS_THREAD_H
 
@@ -14,7 +14,7 @@ int thread_start(pthread_t *thread, const char *name, void *(*body)(void *), voi
 /* Returns false if the thread is stuck, in which case nothing that it uses may be freed. */
 bool thread_join_within(pthread_t thread, int seconds);
 
-/* With priority inheritance, since the capture thread may run in real time. */
+/* Makes a mutex with priority inheritance, since the capture thread may run in real time. */
 void mutex_init(pthread_mutex_t *mutex);
 
 #endif

@@ -14,7 +14,8 @@ struct worker {
 	pthread_t thread;
 	struct queue *waiting, *finished;
 	sd_event_source *source;
-	size_t outstanding; /* in both queues together, so `finished` always has room */
+	/* This counts the jobs in both queues, so `finished` always has room. */
+	size_t outstanding;
 	bool closed;
 };
 

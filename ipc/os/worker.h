@@ -7,7 +7,7 @@
 
 #include "rcsa/base/error.h"
 
-/* The first member of a struct that holds the work's input and result. */
+/* A job is the first member of a struct that holds the work's input and result. */
 struct job {
 	void (*run)(struct job *job);  /* on the worker */
 	void (*done)(struct job *job); /* on the loop, afterwards; it frees the job */

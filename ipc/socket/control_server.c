@@ -11,7 +11,7 @@
 #include "ipc/socket/control_socket.h"
 #include "ipc/socket/packet.h"
 
-/* A new client takes the place of the one that came this many before it, if that is still there. */
+/* Clients take slots in rotation, so a new one evicts the one that came this many before it. */
 #define CLIENTS_MAX 32
 
 struct control_server {
@@ -37,7 +37,9 @@ json_t *control_dispatch(const char *packet, size_t size, control_handler *handl
 	return answer ? answer : json_pack("{ss}", "error", err.text);
 }
 
-/* Hands `fd` to the loop, which closes it with the source; or closes it now. */
+/*
+ * Hands `fd` to the event loop, which closes it with the source. On failure it is closed at once.
+ */
 static sd_event_source *watch(sd_event *loop, int fd, sd_event_io_handler_t ready, void *context)
 {
 	sd_event_source *source = NULL;

@@ -33,7 +33,7 @@ json_t *control_dispatch(const char *packet, size_t size, control_handler *handl
 /* Whether a daemon listens at `path`. */
 bool control_socket_in_use(const char *path);
 
-/* Sends `request`, which it takes over, and returns the answer, or NULL for any failure. */
+/* Sends `request`, whose reference it steals, and returns the answer, or NULL for any failure. */
 json_t *control_ask(const char *path, json_t *request, struct error *err);
 
 #endif

@@ -25,7 +25,10 @@ static void close_keeping_errno(int fd)
 	errno = cause;
 }
 
-/* A path too long for the address goes through its open folder, which is left in `folder`. */
+/*
+ * A path too long for sockaddr_un is reached through a descriptor of its folder, which is left open
+ * in `folder`.
+ */
 static bool make_address(struct sockaddr_un *address, const char *path, int *folder)
 {
 	const char *slash = strrchr(path, '/');
@@ -49,7 +52,10 @@ static bool make_address(struct sockaddr_un *address, const char *path, int *fol
 	return false;
 }
 
-/* The file takes its mode from the socket, so it is never open to all; chmod() undoes the umask. */
+/*
+ * The socket file takes its mode from the descriptor, so it is never open to all. chmod() then
+ * undoes the umask.
+ */
 static bool listen_at(int fd, const struct sockaddr_un *address)
 {
 	return fchmod(fd, OWNER_AND_GROUP) == 0 &&

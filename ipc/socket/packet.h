@@ -9,7 +9,7 @@
 int packet_listen(const char *path);
 int packet_connect(const char *path);
 
-/* Never waits. */
+/* Sends one packet without blocking. */
 bool packet_send(int fd, const json_t *message);
 
 #endif
