@@ -11,27 +11,31 @@
 #include "rcsa/base/memory.h"
 
 #define FLICKER_SECONDS 0.2
-#define MUCH 0.25         /* of the file */
-#define HEARD_SECONDS 0.5 /* of unbroken rotation; or a third of the file */
+#define MUCH 0.25 /* A fault counts as lasting if it covers this share of the file. */
+/* The spindle must be heard for this long without a break, or for a third of the file. */
+#define HEARD_SECONDS 0.5
 
 /*
  * Any shop's noise has lines that fit some speed for a moment, but a spindle holds its speed. So
  * without a tach, one speed near the stated one must have been held for a while.
  */
-#define HELD_SPEED 0.004 /* of the speed: what a steady load and the estimate leave of wander */
+
+/* A held speed wanders by this share, from the load and the estimate's error. */
+#define HELD_SPEED 0.004
 #define HELD_SECONDS 4.0
-#define HELD_SHARE 0.2       /* of the time with any speed, if that is less */
-#define HELD_CUT_SECONDS 0.4 /* of that in a cut */
-#define IDLE_HELD_SHARE 0.5  /* of the time with any speed, for a hold with no cut */
+#define HELD_SHARE 0.2 /* A hold may be shorter if it is this share of the time with any speed. */
+#define HELD_CUT_SECONDS 0.4 /* A hold must include this much cutting. */
+/* A hold with no cut must be this share of the time with any speed. */
+#define IDLE_HELD_SHARE 0.5
 
 struct mean {
 	double sum, count;
 };
 
 struct hold {
-	struct mean rpm; /* of the one under way */
+	struct mean rpm; /* This is the mean speed of the present hold. */
 	double from_s, to_s;
-	double cut_s; /* of that time */
+	double cut_s; /* The tool cut for this much of the hold. */
 	double longest_s, longest_with_cut_s;
 };
 
@@ -40,7 +44,8 @@ struct run {
 	struct episode_tracker tracker;
 	struct mean stretch_rpm, cutting_rpm, turning_rpm;
 
-	enum cut_state next_state; /* one that differs from the stretch's, and since when */
+	/* This state differs from the stretch's, and has held since `next_from_s`. */
+	enum cut_state next_state;
 	double next_from_s;
 	double unknown_s;       /* The state was last unknown at this time. */
 	double longest_heard_s; /* The state was known for this long at a stretch. */
@@ -213,7 +218,7 @@ static bool often(const struct analysis *analysis, enum sensor_fault fault)
 	return analysis->fault_seconds[ffs((int)fault) - 1] > MUCH * analysis->seconds;
 }
 
-/* Silence is not stability. */
+/* Fails if there was nothing to judge, so that silence is not reported as a stable cut. */
 static int check_heard(const struct run *run, const struct analysis_request *request,
 		       struct error *err)
 {

@@ -25,7 +25,9 @@ struct analysis_request {
 	void *context;
 };
 
-/* A time in one state. Flickers are left with the stretch that they interrupt. */
+/*
+ * A span is a time in one state. A brief change of state counts with the span that it interrupts.
+ */
 struct state_span {
 	enum cut_state state;
 	double from_s, to_s;

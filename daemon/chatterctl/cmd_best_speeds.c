@@ -12,10 +12,10 @@
 #include "rcsa/base/memory.h"
 #include "rcsa/best_speeds/best_speeds.h"
 
-/* Further down, the stable zones between the lobes are too narrow to aim at. */
+/* At speeds below this many best ones, the stable zones are too narrow to aim at. */
 #define SPEEDS_MAX 8
 #define DEFAULT_STEP_RPM 10.0
-/* Another mode this flexible, by the first, cuts deep into its stable zones. */
+/* A second mode with this share of the first's flexibility cuts deep into its stable zones. */
 #define RIVAL_FLEXIBILITY 0.5
 
 struct request {

@@ -107,7 +107,9 @@ static int fit_tap(const struct tool_model *model, const struct request *request
 	double overhang = request->taps[index].overhang;
 	struct assembly assembly = *tool_model_assembly(model);
 
-	/* The joint will take the shrink fit's place, so it is fitted without it. */
+	/*
+	 * The joint will replace the shrink fit, so the shrink fit is left out while it is fitted.
+	 */
 	assembly.shrink = NULL;
 
 	int status = joint_fit(&assembly, overhang, support, &tap.frf,
@@ -196,7 +198,10 @@ static int run(const struct args *args, struct error *err)
 
 	status = tool ? fit_taps(tool, &request, findings, err) : -1;
 
-	/* Numbered on from the file's own sections, so that appending them repeats no name. */
+	/*
+	 * Joints are numbered after the file's own, so that appending them repeats no section's
+	 * name.
+	 */
 	for (size_t i = 0; !status && i < request.count; i++) {
 		int last = tool->parts->last_joint;
 

@@ -11,7 +11,10 @@
 
 #define HZ_MAX 1e6
 #define OVERHANG_MAX 5.0 /* m */
-/* Lesser peaks are listed down to this share of the highest, if they top this share of the band. */
+/*
+ * A lesser peak is listed if it reaches the first share of the highest, and is the highest within
+ * the second share of its frequency.
+ */
 #define PEAK_SHARE 0.05
 #define PEAK_REACH 0.06
 

@@ -81,7 +81,7 @@ static void print_row(const struct diagram *diagram, size_t index)
 		       limit->kind == LIMIT_PERIOD_2 ? "  period-2" : "");
 }
 
-/* Of a level top, only the fastest speed is a peak. */
+/* On a flat top, only the fastest speed counts as the peak. */
 static bool is_peak(const struct diagram *diagram, size_t index)
 {
 	const struct limit *limit = &diagram->limits[index];

@@ -12,12 +12,14 @@
 
 #define PERCENT 0.01
 
-/* A stable zone's peak is a knife edge, and a prediction is never exact: keep a little away from
- * it. */
+/*
+ * A stable zone's peak is narrow and a prediction is never exact, so the advice keeps a margin from
+ * it.
+ */
 #define MARGIN_PERCENT 10
 #define SPREAD_PERCENT 1
 
-/* Where the tool file is silent, in diameters: a usual chip, and the flutes of a standard mill. */
+/* A tool file that gives no feed per tooth or flute length gets these usual ones, in diameters. */
 #define USUAL_FEED 0.008
 #define USUAL_FLUTE 2.0
 
@@ -179,7 +181,7 @@ static void print_csv(const struct study *study)
 	}
 }
 
-/* NULL without memory, which json_pack() and the appends pass on. */
+/* Returns NULL if memory runs out, which json_pack() and the appends pass on. */
 static json_t *row_json(const struct study *study, size_t row, enum tune_basis basis)
 {
 	struct figures figures = figures_of(study, row, basis);

@@ -19,7 +19,7 @@ static int run(const struct args *args, struct error *err)
 
 	int result = remote_socket(args, path, err);
 
-	/* Whole screens at once, so that a terminal does not flicker. */
+	/* Write whole screens at once, so that a terminal does not flicker. */
 	setvbuf(stdout, NULL, _IOFBF, BUFSIZ);
 	for (int shown = 0; result == 0 && shown < count && !ferror(stdout); shown++) {
 		if (shown)

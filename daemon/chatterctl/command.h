@@ -10,7 +10,7 @@
 
 #include "rcsa/base/error.h"
 
-/* What a command returns after filling its error: exit status 1 and 2. */
+/* A command returns one of these after filling its error. They give exit status 1 and 2. */
 #define COMMAND_FAILED (-1)
 #define COMMAND_MISUSED (-2)
 #define misuse(...) (error_write(__VA_ARGS__), COMMAND_MISUSED)
@@ -77,7 +77,7 @@ int args_choice(const struct args *args, const char *flag, const char *const *ch
 /* Reads a length that is part of a longer value. Returns where it ends, or NULL if it is none. */
 const char *scan_length(const char *text, double *metres);
 
-/* One line on standard error, for a result that stands but needs care. */
+/* Prints one line on standard error, about a result that is usable but needs care. */
 void warning(const char *format, ...) PRINTF_LIKE(1);
 
 /* Shows how far long work has come, from 0 to 1, if standard error is a terminal. 1 clears it. */

@@ -8,8 +8,9 @@
 #include <strings.h>
 
 #define REPLACEMENT "\ufffd"
-#define FORMULA_STARTS "=+-@\xef" /* the last byte leads their full-width forms */
-#define WORD_LETTERS 3            /* fewer may be part of a value: 1e3, 2 pm, kr 5 */
+/* A spreadsheet formula starts with one of these. The last byte starts their full-width forms. */
+#define FORMULA_STARTS "=+-@\xef"
+#define WORD_LETTERS 3 /* Fewer letters may be part of a value, as in 1e3, 2 pm or kr 5. */
 
 char *printable(const char *text)
 {
@@ -31,7 +32,10 @@ char *printable(const char *text)
 	return copy;
 }
 
-/* How months, days, truth values and currencies begin, in the larger languages of Europe. */
+/*
+ * Returns whether a word starts as a month, a day, a truth value or a currency does, in the larger
+ * languages of Europe.
+ */
 static bool may_be_value(const char *word)
 {
 	static const char starts[] =

@@ -9,7 +9,10 @@
 #include "daemon/chatterctl/command.h"
 #include "rcsa/base/memory.h"
 
-/* Clipping flattens the very peaks that are sought. Of full scale, and of all samples. */
+/*
+ * Clipping flattens the very peaks that are sought. The level is a share of full scale, and the
+ * limit a share of all samples.
+ */
 #define CLIP_LEVEL 0.999
 #define CLIPPED_SHARE 0.001
 
@@ -73,7 +76,10 @@ static bool is_clipped(const struct ramp_file *file)
 {
 	size_t clipped = 0;
 
-	/* Floating-point files may go past full scale unharmed, but do not stay there. */
+	/*
+	 * A floating-point file may exceed full scale unclipped, but it does not stay at one value
+	 * there.
+	 */
 	for (size_t i = 1; i < file->frames; i++)
 		clipped += fabsf(file->signal[i]) > CLIP_LEVEL &&
 			   file->signal[i] == file->signal[i - 1];

@@ -16,7 +16,10 @@
 /* The socket that REMOTE_FLAGS point to. */
 int remote_socket(const struct args *args, char path[PATH_MAX], struct error *err);
 
-/* Sends `request`, which it takes over, and prints the status that comes back, as --json says. */
+/*
+ * Sends `request`, whose reference it steals, and prints the status that comes back, as JSON with
+ * --json.
+ */
 int remote_show(const struct args *args, const char *path, json_t *request, struct error *err);
 
 #endif

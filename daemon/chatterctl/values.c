@@ -9,10 +9,10 @@
 #include "daemon/chatterctl/command.h"
 #include "rcsa/base/units.h"
 
-/* Points. One a rpm over the whole range of speeds is 60000. */
+/* A range may have this many points. Every rpm over the whole range of speeds takes 60000. */
 #define RANGE_MAX 200000
 
-/* Of a step: what rounding may leave between the last whole step and the range's end. */
+/* Rounding may leave this share of a step between the last whole step and the range's end. */
 #define STEP_SLACK 1e-6
 
 struct quantity {

@@ -9,9 +9,10 @@
 #include "rcsa/base/units.h"
 
 #define FIRST_COLUMN_SECONDS 0.01
-#define WINDOW_SECONDS 0.07 /* at least; it parts the harmonics of 3000 rpm, and shows an onset */
-#define WINDOW_MAX 16384    /* the power of two for that at SAMPLE_RATE_MAX */
-#define TOP_HZ 10000.0      /* the detector hears no higher */
+/* A window at least this long resolves the harmonics of 3000 rpm, and still shows an onset. */
+#define WINDOW_SECONDS 0.07
+#define WINDOW_MAX 16384 /* This power of two holds such a window at SAMPLE_RATE_MAX. */
+#define TOP_HZ 10000.0   /* The detector analyses no higher frequency. */
 
 struct digester {
 	const struct analysis_request *request;

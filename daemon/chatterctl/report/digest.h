@@ -1,14 +1,14 @@
 /*
  * What a report keeps of a recording while it is analysed, in constant memory. Time is cut into
- * columns, and when those run out, each two become one. A column keeps extremes and not means,
- * so that one second of chatter still shows among hours.
+ * columns, and when those run out, neighbouring pairs are merged. A column keeps extremes and not
+ * means, so that one second of chatter still shows among hours.
  */
 #ifndef DAEMON_CHATTERCTL_REPORT_DIGEST_H
 #define DAEMON_CHATTERCTL_REPORT_DIGEST_H
 
 #include "daemon/chatterctl/report/excerpt.h"
 
-#define DIGEST_COLUMNS 1600 /* so at least one for each pixel, once they have been merged */
+#define DIGEST_COLUMNS 1600 /* Even after a merge, there is a column for each pixel. */
 
 struct column {
 	float power[SPECTRUM_BINS];
@@ -31,14 +31,17 @@ struct digest {
 
 struct digester;
 
-/* `request` must last as long. */
+/* `request` must outlive the digester. */
 struct digester *digester_create(const struct analysis_request *request, struct error *err);
 void digester_destroy(struct digester *digester);
 
 void digester_hear(struct digester *digester, const struct block *block, size_t axes,
 		   const struct verdict *verdict);
 
-/* After the last block. The result lasts as long as the digester. NULL on a failure. */
+/*
+ * Call this after the last block. The result lasts as long as the digester, and is NULL on a
+ * failure.
+ */
 const struct digest *digester_finish(struct digester *digester, struct error *err);
 
 #endif

@@ -2,10 +2,14 @@
 
 #include <math.h>
 
-#define SPEED_DRIFT_MAX 0.01 /* of the speed; past it, the lines of a mean spectrum smear */
+/* If the speed drifts by a larger share, a mean spectrum's lines smear. */
+#define SPEED_DRIFT_MAX 0.01
 #define SAMPLES_MIN 8
 
-/* A verdict lags the sound, so the end of a stable stretch holds the exit, or the onset. */
+/*
+ * A verdict lags the sound, so this much at the end of a stable stretch may hold the exit from the
+ * cut, or the onset of chatter.
+ */
 #define LAG_SECONDS 0.3
 
 void excerpts_close(struct excerpts *excerpts)

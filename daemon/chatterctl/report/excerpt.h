@@ -19,7 +19,7 @@ enum excerpt_kind {
 	EXCERPT_NEITHER,
 };
 
-/* Of a long one, the samples and spectra are those at its start. */
+/* A long excerpt keeps only the samples and spectra at its start. */
 struct excerpt {
 	double from_s, to_s;
 	double rpm;
@@ -30,7 +30,7 @@ struct excerpt {
 	struct spectrum spectra[EXCERPT_SPECTRA_MAX];
 };
 
-/* All zeros has heard nothing. */
+/* All zeros is the initial state. */
 struct excerpts {
 	struct excerpt longest[EXCERPT_NEITHER]; /* with no samples if there was none */
 	struct excerpt current;
@@ -41,7 +41,7 @@ void excerpts_follow(struct excerpts *excerpts, const struct verdict *verdict);
 void excerpts_add_sample(struct excerpts *excerpts, const struct turn_sample *sample);
 void excerpts_add_spectrum(struct excerpts *excerpts, const struct spectrum *spectrum);
 
-/* Ends the current one, as when the sound ends. */
+/* Ends the current excerpt, as when the sound ends. */
 void excerpts_close(struct excerpts *excerpts);
 
 #endif

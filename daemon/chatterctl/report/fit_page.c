@@ -7,7 +7,7 @@
 
 #define POINTS_MAX 4000 /* several for each pixel */
 
-/* Of each run of points, the largest stays, and so every peak. */
+/* Thins a response to the largest of each run of points, which keeps every peak. */
 static int thin(struct frf *to, const struct frf *from, struct error *err)
 {
 	size_t run = (from->count - 1) / POINTS_MAX + 1;

@@ -6,17 +6,24 @@
 #include "daemon/chatterctl/report/plot.h"
 #include "daemon/model/tool_model.h"
 
-#define HEADROOM 1.2     /* leaves the top free for marks and words */
-#define TALLEST_RATIO 25 /* of the least limit; a taller stable zone would flatten the rest */
+#define HEADROOM 1.2 /* leaves the top free for marks and words */
+/*
+ * The depth axis ends at this multiple of the least limit, or a tall stable zone would flatten the
+ * rest.
+ */
+#define TALLEST_RATIO 25
 #define RULED_CUTS_MAX 12
 #define SAME_OVERHANG (1 * MM)
 
-/* Around the cuts heard: a little past the overrides that a control allows. */
+/*
+ * The speed axis spans these ratios to the cuts heard, a little past the overrides that a control
+ * allows.
+ */
 #define SLOWER 0.6
 #define FASTER 1.35
 #define SPEEDS 400
 
-/* In px under the top, for cuts of unknown depth. */
+/* Cuts of unknown depth are drawn this many px under the top. */
 #define CHATTER_LANE 13
 #define STABLE_LANE 29
 #define ADVICE_LANE 47
@@ -181,7 +188,7 @@ static void spread_speeds(const struct heard *heard, double rpms[SPEEDS])
 	double from = clamp(SLOWER * speeds.from, LOBES_RPM_MIN, LOBES_RPM_MAX / 2);
 	double to = clamp(FASTER * speeds.to, 2 * from, LOBES_RPM_MAX);
 
-	/* Lobes widen with the speed, so the steps do too. */
+	/* Lobes widen with the speed, so the speed steps do too. */
 	for (size_t i = 0; i < SPEEDS; i++)
 		rpms[i] = fmin(from * pow(to / from, (double)i / (SPEEDS - 1)), to);
 }

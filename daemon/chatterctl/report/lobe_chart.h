@@ -18,7 +18,7 @@ struct heard {
 	double recommended_rpm; /* 0 if none */
 };
 
-/* A cut worth pointing at. */
+/* A pick is a speed and a depth that the plot marks and labels. */
 struct pick {
 	const char *label; /* NULL for none */
 	double rpm, depth; /* m */
@@ -37,7 +37,10 @@ struct lobe_chart {
 void lobe_chart_depths(struct page *page, const struct lobe_chart *chart);
 void lobe_chart_frequencies(struct page *page, const struct lobe_chart *chart);
 
-/* One paragraph on the cut that lobes hold for. `overhang` is in m, or 0 for the tool file's. */
+/*
+ * Writes a paragraph that describes the cut behind the lobes. `overhang` is in m, or 0 for the tool
+ * file's.
+ */
 void lobe_chart_describe(struct page *page, const struct tool *tool, const struct cut *cut,
 			 enum lobes_method method, double overhang);
 

@@ -4,7 +4,7 @@
 
 #include "daemon/chatterctl/report/lobe_chart.h"
 
-/* Of the speeds that the tool may turn at, the deepest; and of equals the fastest. */
+/* Returns the allowed speed with the greatest limit, and of equals the fastest. */
 static struct pick best_speed(const struct diagram *diagram)
 {
 	const struct lobe_job *job = diagram->job;

@@ -31,7 +31,7 @@ void page_escape(struct page *page, const char *text);
 void page_heading(struct page *page, const char *format, ...) PRINTF_LIKE(2);
 void page_text(struct page *page, const char *format, ...) PRINTF_LIKE(2);
 
-/* The main result, and what needs care. Both stand out. */
+/* These write the main result, and a warning. Both are highlighted. */
 void page_finding(struct page *page, const char *format, ...) PRINTF_LIKE(2);
 void page_warning(struct page *page, const char *format, ...) PRINTF_LIKE(2);
 

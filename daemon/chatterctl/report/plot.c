@@ -15,9 +15,10 @@
 #define X_TICK_ROOM 56.0
 #define DATE_TICK_ROOM 95.0
 #define Y_TICK_ROOM 30.0
-#define LARGE_CELL 6 /* as PLOT_CELL, for marks that are larger than dots */
+#define LARGE_CELL 6 /* This replaces PLOT_CELL for marks that are larger than dots. */
 #define BOX_WIDTH_MIN 1.5
-#define FAR 1e5 /* outside the frame, where a line's slope no longer shows */
+/* Points are clamped this many px outside the frame, which changes no visible slope. */
+#define FAR 1e5
 
 static const char *const colours[] = {
 	[INK_BLUE] = "#0b5d9c",  [INK_RED] = "#cf2e14",  [INK_GREEN] = "#00794f",
@@ -132,13 +133,16 @@ static void open_path(FILE *out, const struct series *series)
 	fprintf(out, "%s d=\"", shapes[series->shape].style);
 }
 
-/* An inner picture cuts these off at the frame. A mark on the frame is left whole. */
+/*
+ * Returns whether a nested SVG clips this shape at the frame. Marks are not clipped, so one on the
+ * frame stays whole.
+ */
 static bool is_clipped(enum shape shape)
 {
 	return shape <= SHAPE_AREA || shape >= SHAPE_BARS;
 }
 
-/* The stream, with the series' path open. */
+/* Opens the series' path if need be, and returns the stream. */
 static FILE *path(struct plot *plot)
 {
 	if (!plot->drawing) {
@@ -164,7 +168,10 @@ static void draw_column(struct plot *plot)
 		fprintf(out, "M%.1f %.1f", plot->column.x,
 			plot->series.shape == SHAPE_AREA ? plot->height : plot->column.first);
 	fprintf(out, "L%.1f %.1f", plot->column.x, plot->column.first);
-	/* Strokes up and down a smooth curve would only spoil its dashes. */
+	/*
+	 * Draw a column's extremes only where they exceed its ends, or the extra strokes would
+	 * spoil a smooth curve's dashes.
+	 */
 	if (plot->column.low < fmin(plot->column.first, plot->column.last) ||
 	    plot->column.high > fmax(plot->column.first, plot->column.last))
 		fprintf(out, "V%.1fV%.1f", plot->column.low, plot->column.high);
@@ -200,7 +207,7 @@ void plot_series(struct plot *plot, enum ink ink, enum shape shape, const char *
 
 static void join(struct plot *plot, double x, double y)
 {
-	/* All that is beyond either end makes one column there. */
+	/* All points beyond either end of the frame fall in one column there. */
 	if (floor(clamp(x, -1, plot->width + 1)) !=
 	    floor(clamp(plot->column.x, -1, plot->width + 1)))
 		draw_column(plot);

@@ -26,7 +26,10 @@ enum ink {
 };
 
 enum shape {
-	/* Joined, by rising x. Each pixel's extremes are kept, and NAN leaves a gap. */
+	/*
+	 * Points come by rising x, and are joined. Each pixel's extremes are kept, and NAN leaves a
+	 * gap.
+	 */
 	SHAPE_LINE,
 	SHAPE_DASHED,
 	SHAPE_DOTTED,
@@ -39,7 +42,7 @@ enum shape {
 	SHAPE_RULES, /* upright through the whole plot; y is not used */
 	SHAPE_DOTTED_RULES,
 
-	/* For plot_box(), by rising x. */
+	/* These shapes are drawn with plot_box(), by rising x. */
 	SHAPE_BARS,
 	SHAPE_BANDS, /* see-through */
 };
@@ -56,7 +59,7 @@ struct plot {
 	struct scale x, y;
 	struct scale shades; /* only for plot_raster() */
 	double height;       /* px, inside the frame */
-	bool half;           /* as wide, within page_pair() */
+	bool half;           /* The plot has half the width, for page_pair(). */
 
 	struct page *page;
 	double width;
@@ -83,7 +86,7 @@ void plot_series(struct plot *plot, enum ink ink, enum shape shape, const char *
 void plot_point(struct plot *plot, double x, double y);
 void plot_box(struct plot *plot, double x_from, double x_to, double y_from, double y_to);
 
-/* Words beside a point, on the side that has room. They end the series. */
+/* Writes a note beside a point, on the side that has room, and ends the series. */
 void plot_note(struct plot *plot, double x, double y, const char *format, ...) PRINTF_LIKE(4);
 
 /* The y that lies `pixels` under the top of a linear scale. */

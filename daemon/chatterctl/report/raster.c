@@ -7,7 +7,7 @@
 
 #include "rcsa/base/units.h"
 
-#define SHADES 32 /* more cannot be told apart, and noise would pack worse */
+#define SHADES 32 /* More shades cannot be told apart, and would compress worse. */
 #define KEY_WIDTH 220.0
 #define KEY_TICKS 5
 

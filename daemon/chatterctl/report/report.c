@@ -100,7 +100,7 @@ int report_save(const char *path, const char *bytes, size_t size, struct error *
 
 	if (find_target(path, &target, err))
 		return -1;
-	/* Neither Ctrl-C nor a limit on file size may strand the draft. */
+	/* Neither Ctrl-C nor a limit on file size may leave the temporary file behind. */
 	signal(SIGXFSZ, SIG_IGN);
 	sigfillset(&all);
 	pthread_sigmask(SIG_BLOCK, &all, &before);

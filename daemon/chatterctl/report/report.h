@@ -12,8 +12,8 @@
 int report_check(const struct args *args, struct error *err);
 
 /*
- * Writes the whole file or leaves things as they were. It replaces nothing but a web page or an
- * empty file. No input is either, so that also spares those which only a tool file names.
+ * Writes the whole file or leaves things as they were. It overwrites only a web page or an empty
+ * file, so it cannot destroy an input, even one that only a tool file names.
  */
 int report_save(const char *path, const char *bytes, size_t size, struct error *err);
 

@@ -4,9 +4,13 @@
 
 #include "rcsa/base/units.h"
 
-#define MAGNITUDE_RANGE 1e4 /* an antiresonance may dip without end */
+/* The axis spans this ratio at most, since an antiresonance may dip to zero. */
+#define MAGNITUDE_RANGE 1e4
 
-/* The parts are shown where the magnitude is over this share of its peak, and a little past it. */
+/*
+ * The real and imaginary parts are shown where the magnitude is over this share of its peak, and a
+ * little beyond.
+ */
 #define LIVELY_SHARE 0.15
 #define LIVELY_MARGIN 0.15
 

@@ -9,8 +9,8 @@
 #include "rcsa/base/round_step.h"
 #include "rcsa/base/units.h"
 
-#define SLACK 1e-6     /* of a step: rounding may not cost an end its tick */
-#define NARROWEST 1e-9 /* of its values; a narrower range is one point */
+#define SLACK 1e-6     /* An end that misses a tick by this share of a step still gets it. */
+#define NARROWEST 1e-9 /* A range narrower than this share of its values is one point. */
 #define POINT_ROOM 0.05
 
 struct scale scale_empty(const char *label, enum scale_kind kind)

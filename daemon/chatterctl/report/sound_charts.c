@@ -5,10 +5,10 @@
 #include "rcsa/base/units.h"
 
 #define HARMONIC_ROOM 9.0 /* px; closer lines would hide the sound under them */
-#define SPEED_JUMP 0.03   /* between columns, past which a harmonic's line is broken */
-#define ROOM 0.05         /* of a value, above and below a curve */
+#define SPEED_JUMP 0.03   /* A harmonic's line is broken where the speed jumps by this share. */
+#define ROOM 0.05         /* A curve has this share of its value free above and below. */
 #define LEAST_RATIO 0.2   /* a variance far under its stable value is only a cut that has ended */
-#define NOTES_APART 0.25  /* of the width */
+#define NOTES_APART 0.25  /* Notes are at least this share of the width apart. */
 #define NOTE_LIFT 14.0    /* px over the chatter's line */
 
 static double column_time(const struct digest *digest, size_t column)
@@ -37,7 +37,9 @@ static double level_at(const void *context, size_t column, size_t bin)
 	return 10 * log10f(digest->columns[column].power[bin]);
 }
 
-/* From the loudest line down to the mean level, so that the background stays pale. */
+/*
+ * The shades run from the loudest line down to the mean level, so that the background stays pale.
+ */
 static struct scale level_scale(const struct digest *digest, size_t bins)
 {
 	double loudest = -INFINITY, sum = 0, count = 0;
@@ -61,7 +63,10 @@ static double closest_hz(const struct plot *plot)
 	return HARMONIC_ROOM * plot->y.to / plot->height;
 }
 
-/* NAN where it is not marked. Those of the spindle leave out those of the teeth. */
+/*
+ * Returns a harmonic's frequency, or NAN where it is not marked. Spindle harmonics that are also
+ * tooth harmonics are left out.
+ */
 static double harmonic_hz(const struct plot *plot, const struct column *column, int order,
 			  bool of_teeth)
 {
@@ -147,7 +152,9 @@ void chart_samples(struct page *page, const struct digest *digest, const struct 
 	struct plot plot = { "The sound, sampled once a revolution", time_scale(digest),
 			     scale_empty(SAMPLE_LABEL, SCALE_LINEAR), .height = 170 };
 
-	/* As tall as the sound itself, or the hiss of a stable cut would fill it as chatter does.
+	/*
+	 * Make the axis as tall as the sound itself, or the noise of a stable cut would fill the
+	 * plot as chatter does.
 	 */
 	scale_include(&plot.y, 100 * digest->level);
 	scale_include(&plot.y, -100 * digest->level);

@@ -7,10 +7,10 @@
 
 #define SAMPLE_LABEL "Sound (% of full scale)"
 #define LEVEL_LABEL "Level (dB of full scale)"
-#define FIRST_BIN 2 /* those before hold the microphone's offset */
-#define SHOWN_DB 70 /* under the loudest line */
+#define FIRST_BIN 2 /* The bins below this hold the microphone's offset. */
+#define SHOWN_DB 70 /* Levels are shown down to this far under the loudest line. */
 
-/* Over the whole recording. `top_hz` ends the frequencies shown. */
+/* These charts cover the whole recording. `top_hz` is the highest frequency shown. */
 void chart_spectrogram(struct page *page, const struct digest *digest,
 		       const struct analysis *analysis, double top_hz);
 void chart_samples(struct page *page, const struct digest *digest, const struct analysis *analysis);

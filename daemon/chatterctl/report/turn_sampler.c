@@ -16,7 +16,7 @@ struct turn_sampler {
 	double frames;       /* heard so far */
 	double heard_length; /* frames in a revolution by the sound; 0 with a tach, or no speed */
 	double heard_start;  /* of the next such revolution; 0 before the first */
-	bool by_tach;        /* the last revolution was */
+	bool by_tach;        /* The last revolution came from the tach. */
 };
 
 struct turn_sampler *turn_sampler_create(const struct analysis_request *request, double sample_rate,

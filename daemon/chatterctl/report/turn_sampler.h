@@ -12,7 +12,7 @@ struct turn_sample {
 	double time_s;
 	float value;   /* full scale is 1 */
 	bool by_tach;  /* Without a tach, the value is a change between revolutions. */
-	bool restarts; /* it cannot be compared with the one before */
+	bool restarts; /* This sample cannot be compared with the one before. */
 };
 
 struct turn_sampler;
