@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdbool.h>
 
+#include "rcsa/base/bisect.h"
 #include "rcsa/base/units.h"
 
 /*
@@ -65,38 +66,49 @@ static double inertia_diameter(struct tooth tooth)
 	return 2 * mean_radius(tooth, 4);
 }
 
+struct core_search {
+	const struct catalogue *catalogue;
+	double fullness;
+};
+
+static bool is_core_too_thin(const void *context, double core)
+{
+	const struct core_search *search = context;
+	const struct catalogue *catalogue = search->catalogue;
+	struct tooth tooth = tooth_of(catalogue, search->fullness, core);
+
+	return catalogue->area_diameter > 0 ? area_diameter(tooth) < catalogue->area_diameter
+					    : inertia_diameter(tooth) < catalogue->inertia_diameter;
+}
+
 /* Returns the tooth of this fullness that matches the first of the catalogue's given diameters. */
 static struct tooth match_first(const struct catalogue *catalogue, double fullness)
 {
-	double low = CORE_MIN * catalogue->diameter / 2, high = catalogue->diameter / 2;
+	const struct core_search search = { catalogue, fullness };
+	struct bracket core = { CORE_MIN * catalogue->diameter / 2, catalogue->diameter / 2 };
 
 	if (catalogue->core_diameter > 0)
 		return tooth_of(catalogue, fullness, catalogue->core_diameter / 2);
-	for (int i = 0; i < BISECTIONS; i++) {
-		struct tooth tooth = tooth_of(catalogue, fullness, (low + high) / 2);
-		bool thin = catalogue->area_diameter > 0
-				    ? area_diameter(tooth) < catalogue->area_diameter
-				    : inertia_diameter(tooth) < catalogue->inertia_diameter;
+	core = bisect(core, BISECTIONS, is_core_too_thin, &search);
+	return tooth_of(catalogue, fullness, core.high);
+}
 
-		*(thin ? &low : &high) = tooth.core;
-	}
-	return tooth_of(catalogue, fullness, high);
+static bool is_tooth_too_thin(const void *context, double fullness)
+{
+	const struct catalogue *catalogue = context;
+	struct tooth tooth = match_first(catalogue, fullness);
+
+	return catalogue->inertia_diameter > 0
+		       ? inertia_diameter(tooth) < catalogue->inertia_diameter
+		       : area_diameter(tooth) < catalogue->area_diameter;
 }
 
 static struct tooth match_both(const struct catalogue *catalogue)
 {
-	double low = -1, high = LAND_MAX;
+	struct bracket fullness = { -1, LAND_MAX };
 
-	for (int i = 0; i < BISECTIONS; i++) {
-		double fullness = (low + high) / 2;
-		struct tooth tooth = match_first(catalogue, fullness);
-		bool thin = catalogue->inertia_diameter > 0
-				    ? inertia_diameter(tooth) < catalogue->inertia_diameter
-				    : area_diameter(tooth) < catalogue->area_diameter;
-
-		*(thin ? &low : &high) = fullness;
-	}
-	return match_first(catalogue, high);
+	fullness = bisect(fullness, BISECTIONS, is_tooth_too_thin, catalogue);
+	return match_first(catalogue, fullness.high);
 }
 
 static bool misses(double given, double found)
