@@ -21,10 +21,6 @@
 #define LEVEL_REACH 0.1    /* A pulse train's two levels each take this share of its range. */
 #define ON_LEVEL_SHARE 0.9 /* It is on one of them in this share of the rows. */
 
-#define TIME_WORDS                                                                                 \
-	"time* t zeit* temps tiempo tempo date* clock epoch millis micros sec* s ms us µs "
-#define ACCELERATION_WORDS "acc* ax ay az vib* beschl* schwing* 加速度* "
-#define AXIS_WORDS "x y z fx fy fz axis achse mic* "
 #define OTHER_WORDS                                                                                \
 	"temp tempe* °c tach* rpm speed drehzahl pulse* trig* index gyr* gx gy gz mag* abs* "     \
 	"total resultant rms batt* humid* pressure "

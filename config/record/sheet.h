@@ -10,6 +10,12 @@
 
 #define NO_CHANNEL ((size_t)-1)
 
+/* These words mark a label, in the form that label_mentions() takes. */
+#define TIME_WORDS                                                                                 \
+	"time* t zeit* temps tiempo tempo date* clock epoch millis micros sec* s ms us µs "
+#define ACCELERATION_WORDS "acc* ax ay az vib* beschl* schwing* 加速度* "
+#define AXIS_WORDS "x y z fx fy fz axis achse mic* "
+
 struct sheet_channel {
 	int number; /* The user knows it by this. */
 	char label[sizeof((struct label){ 0 }.text)];

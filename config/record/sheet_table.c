@@ -60,6 +60,20 @@ static bool split_header(const struct table *table, const char *line, struct cel
 	return 2 * filled > table->columns || (filled && *cells->at[last]);
 }
 
+static void note_columns_without_numbers(const struct sheet *sheet, const struct table *table,
+					 const struct cells *header)
+{
+	for (size_t place = 0, column = 0; place < header->count; place++) {
+		if (column < table->columns && table->cell_of[column] == place)
+			column++;
+		else if (label_mentions(header->at[place],
+					TIME_WORDS ACCELERATION_WORDS AXIS_WORDS) &&
+			 !label_mentions(header->at[place], "date "))
+			sheet_note(sheet, "column %zu holds no plain numbers, and is left out",
+				   place + 1);
+	}
+}
+
 /* Reads upwards as far as the first row that holds more than units. */
 static bool read_header(struct sheet *sheet, const struct table *table)
 {
@@ -71,6 +85,8 @@ static bool read_header(struct sheet *sheet, const struct table *table)
 
 		if (stated_rate(line) > 0 || !split_header(table, line, &cells))
 			continue;
+		if (!found)
+			note_columns_without_numbers(sheet, table, &cells);
 		found = true;
 		for (size_t i = 0; i < table->columns; i++) {
 			const char *cell = cells.at[table->cell_of[i]];

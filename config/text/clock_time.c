@@ -3,21 +3,25 @@
 #include <string.h>
 
 #define DIGITS "0123456789"
-#define DATE_BYTES_MAX 24
+#define DATE_BYTES_MAX 32
 
 static bool is_digit(char c)
 {
 	return c >= '0' && c <= '9';
 }
 
-/* A date starts with a digit and has two marks of one kind, as in 2026-03-01 or 01-Mar-2026. */
+/* A date has two marks, as in 2026-03-01 or 1 Mar 2026, and no comma but one before a blank. */
 static bool is_date(const char *text, size_t length)
 {
-	const char *mark = text + strspn(text, DIGITS), *end = text + length;
+	size_t marks = 0, digits = 0;
 
-	return mark > text && mark < end && length <= DATE_BYTES_MAX && strchr("-/.", *mark) &&
-	       memchr(mark + 1, *mark, (size_t)(end - mark - 1)) && !memchr(text, ',', length) &&
-	       !memchr(text, ';', length) && !memchr(text, '\t', length);
+	for (size_t i = 0; i < length; i++) {
+		if (strchr(";|=\t", text[i]) || (text[i] == ',' && text[i + 1] != ' '))
+			return false;
+		marks += strchr("-/. ", text[i]) != NULL;
+		digits += is_digit(text[i]);
+	}
+	return length <= DATE_BYTES_MAX && marks >= 2 && digits >= 3;
 }
 
 static bool is_zone(const char *text)

@@ -24,6 +24,7 @@ struct layout {
 	long score;           /* numbers less other cells, over the lines that could be rows */
 	size_t rows;
 	size_t numbers[TABLE_MAX_CELLS]; /* how many of those hold a number in each place */
+	size_t filled[TABLE_MAX_CELLS];  /* and how many hold anything */
 	bool proved[NUMBER_DECIMAL_COMMA + 1];
 };
 
@@ -99,7 +100,7 @@ static bool is_split_decimal(const struct cells *cells)
 
 static void weigh_line(struct layout *layout, const struct cells *cells)
 {
-	bool numeric[TABLE_MAX_CELLS];
+	bool numeric[TABLE_MAX_CELLS] = { false };
 	long numbers = 0, others = 0;
 
 	for (size_t i = 0; i < cells->count; i++) {
@@ -107,7 +108,7 @@ static void weigh_line(struct layout *layout, const struct cells *cells)
 		numbers += numeric[i];
 		others += !numeric[i] && *cells->at[i];
 	}
-	if (numbers < (layout->samples && !others ? 1 : 2))
+	if (numbers < (layout->samples && numeric[0] && others <= 1 ? 1 : 2))
 		return;
 	layout->splits_decimals |=
 		layout->samples && layout->separator == ',' && !others && is_split_decimal(cells);
@@ -119,6 +120,7 @@ static void weigh_line(struct layout *layout, const struct cells *cells)
 	layout->score += numbers > others ? ROW_WEIGHT * (numbers - others) : 1;
 	for (size_t i = 0; i < cells->count; i++) {
 		layout->numbers[i] += numeric[i] ? weight : 0;
+		layout->filled[i] += *cells->at[i] ? weight : 0;
 		layout->proved[number_style_of(cells->at[i])] |= numbers > others || numeric[0];
 	}
 }
@@ -145,6 +147,14 @@ static void weigh_text(struct layout *layout, char *text, struct cells *cells)
 	}
 }
 
+/* An axis whose negative numbers are misspelt must be refused by line, and not passed over. */
+static bool is_column(const struct layout *layout, size_t place)
+{
+	return 2 * layout->numbers[place] > layout->rows ||
+	       (layout->samples && 8 * layout->numbers[place] > layout->rows &&
+		2 * layout->filled[place] > layout->rows);
+}
+
 static void find_layout(struct reader *reader, char *text)
 {
 	struct table *table = reader->table;
@@ -160,7 +170,7 @@ static void find_layout(struct reader *reader, char *text)
 	}
 	table->separator = best.separator;
 	for (size_t i = 0; i < TABLE_MAX_CELLS; i++)
-		if (2 * best.numbers[i] > best.rows)
+		if (is_column(&best, i))
 			table->cell_of[table->columns++] = i;
 	if (best.proved[NUMBER_DECIMAL_POINT] != best.proved[NUMBER_DECIMAL_COMMA])
 		reader->style = best.proved[NUMBER_DECIMAL_POINT] ? NUMBER_DECIMAL_POINT

@@ -309,11 +309,14 @@ int analysis_run(const struct analysis_request *request, struct analysis *analys
 	int status = -1;
 
 	*analysis = (struct analysis){ 0 };
-	if (input_open(&input, request->path, request->mic_channel, &request->record, err)) {
+	bool opened =
+		!input_open(&input, request->path, request->mic_channel, &request->record, err);
+
+	describe_record(analysis, &input);
+	if (!opened) {
 		input_close(&input);
 		return -1;
 	}
-	describe_record(analysis, &input);
 	analysis->sample_rate = input.sample_rate;
 	detector = detector_create(
 		&(struct detector_config){

@@ -36,10 +36,9 @@ static int read_request(const struct args *args, struct analysis_request *reques
 {
 	int polarity = TACH_EITHER;
 
-	*request = (struct analysis_request){ .path = args_operand(args),
-					      .pulses_per_rev = 1,
-					      .tach_ratio = 1,
-					      .sensitivity = 1 };
+	*request = (struct analysis_request){
+		.path = args_operand(args), .pulses_per_rev = 1, .tach_ratio = 1, .sensitivity = 1
+	};
 	if (args_integer(args, "mic-channel", 1, PCM_CHANNELS_MAX, &request->mic_channel, err) ||
 	    args_integer(args, "tach-channel", 1, PCM_CHANNELS_MAX, &request->tach_channel, err) ||
 	    args_number(args, "rpm", SPINDLE_RPM_MIN, SPINDLE_RPM_MAX, &request->hint.rpm, err) ||
@@ -208,12 +207,11 @@ static bool has_cut(const struct analysis *analysis)
 /* This is said even if the record is then refused, since a wrong column or rate may be why. */
 static void say_what_was_taken(const struct analysis *analysis, const char *path)
 {
-	if (!analysis->axes)
-		return;
-	fprintf(stderr, "%s: %s", path, analysis->taken.text);
 	if (analysis->edge_hz > 0)
-		fprintf(stderr, "; it shows chatter up to %.0f Hz", analysis->edge_hz);
-	fputc('\n', stderr);
+		fprintf(stderr, "%s: %s; it shows chatter up to %.0f Hz\n", path,
+			analysis->taken.text, analysis->edge_hz);
+	else if (analysis->axes)
+		fprintf(stderr, "%s: %s\n", path, analysis->taken.text);
 	for (size_t i = 0; i < analysis->note_count; i++)
 		warning("%s", analysis->notes[i].text);
 }
