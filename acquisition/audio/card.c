@@ -16,6 +16,7 @@ struct card {
 
 	bool running;
 	bool gap;
+	bool drained;
 	double warm_by; /* the time by which a started card must give sound; 0 once it has */
 	double frames;  /* read so far */
 	struct clock_fit clock;
@@ -69,6 +70,11 @@ void card_close(struct card *card)
 double card_sample_rate(const struct card *card)
 {
 	return card->format.pcm.sample_rate;
+}
+
+bool card_is_drained(const struct card *card)
+{
+	return card->drained;
 }
 
 /* Not snd_pcm_recover(), which leaves capture stopped and waits without limit on a suspend. */
@@ -130,6 +136,7 @@ static bool observe(struct card *card)
 		snd_pcm_status_get_htstamp(card->status, &stamp);
 		waiting = (double)snd_pcm_status_get_avail(card->status);
 	}
+	card->drained = waiting < (double)pcm_block_frames(&card->format.pcm);
 	seconds = (double)stamp.tv_sec + 1e-9 * (double)stamp.tv_nsec;
 	if (!card->format.timestamps || seconds == 0)
 		seconds = monotonic_s();

@@ -19,4 +19,7 @@ enum source_status card_read(struct card *card, struct deadline deadline, struct
 			     struct error *err);
 double card_sample_rate(const struct card *card);
 
+/* Whether less than a block was waiting after the last read. */
+bool card_is_drained(const struct card *card);
+
 #endif

@@ -134,6 +134,13 @@ double source_sample_rate(const struct source *source)
 	return source->card ? card_sample_rate(source->card) : stream_sample_rate(source->stream);
 }
 
+bool source_can_wait(const struct source *source)
+{
+	if (source->recording || source->gpio)
+		return false;
+	return source->card ? card_is_drained(source->card) : stream_is_drained(source->stream);
+}
+
 enum source_kind source_kind(const struct source *source)
 {
 	if (source->recording)

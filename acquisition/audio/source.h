@@ -47,6 +47,12 @@ enum source_status source_read(struct source *source, struct block *block, struc
 /* Hz of the block just read. On a FIFO it is 0 before the first, and may change at a gap. */
 double source_sample_rate(const struct source *source);
 
+/*
+ * Whether the block just read was the last that had arrived, and the next ones can be left to pile
+ * up for some hundredths of a second. A GPIO tach's short queue rules that out.
+ */
+bool source_can_wait(const struct source *source);
+
 enum source_kind {
 	SOURCE_RECORDING, /* paced by its reader, and over at SOURCE_END */
 	SOURCE_STREAM,    /* its writer waits for the reader */

@@ -26,6 +26,7 @@ struct stream {
 	bool heard_writer; /* since the last one left */
 	bool heard_sound;  /* ever */
 	bool gap;
+	bool emptied; /* by the last read */
 
 	enum part part;
 	struct pcm_format format;
@@ -109,6 +110,12 @@ static size_t block_bytes(const struct stream *stream)
 	return frame * smaller(pcm_block_frames(&stream->format), WAV_HEADER_MAX / 2 / frame);
 }
 
+bool stream_is_drained(const struct stream *stream)
+{
+	return stream->emptied && stream->part == PART_SAMPLES &&
+	       stream->filled < block_bytes(stream);
+}
+
 /* Takes in little more than one block, so that the writer feels the reader's pace. */
 static ssize_t fill(struct stream *stream)
 {
@@ -121,6 +128,7 @@ static ssize_t fill(struct stream *stream)
 	if (wanted <= stream->filled)
 		return (ssize_t)stream->filled;
 	count = read(stream->fd, stream->bytes + stream->filled, wanted - stream->filled);
+	stream->emptied = count < (ssize_t)(wanted - stream->filled);
 	if (count > 0) {
 		stream->filled += (size_t)count;
 		stream->heard_writer = true;

@@ -19,4 +19,7 @@ enum source_status stream_read(struct stream *stream, struct deadline deadline, 
 			       struct error *err);
 double stream_sample_rate(const struct stream *stream);
 
+/* Whether the last read emptied the FIFO, and left less than a block in hand. */
+bool stream_is_drained(const struct stream *stream);
+
 #endif

@@ -14,8 +14,10 @@
 #include "ipc/os/thread.h"
 #include "rcsa/base/memory.h"
 
-#define BATCH_S 0.028       /* While nothing changes, the loop wakes once for this much sound. */
-#define REOPEN_S 0.5        /* A missing device is retried at this interval. */
+#define BATCH_S 0.028     /* While nothing changes, the loop wakes once for this much sound. */
+#define CALM_BATCH_S 0.25 /* In a calm cut the loop's own tick takes the verdicts before this. */
+#define DOZE_S 0.03  /* In a calm cut, this much sound is left to pile up and is heard at once. */
+#define REOPEN_S 0.5 /* A missing device is retried at this interval. */
 #define QUEUE_RETRY_S 0.001 /* A full queue is retried at this interval. */
 #define FIRST_SOUND_S 2.0   /* A USB card or a FIFO's writer may take this long to start. */
 #define GAP_REPORT_S 10.0   /* Gaps come in bursts, so they are logged at most this often. */
@@ -28,6 +30,7 @@ struct capture {
 	struct event_recorder *recorder;
 	pthread_t thread;
 	_Atomic double due_s;
+	_Atomic bool alert;
 
 	pthread_mutex_t lock;
 	struct detector_hint hint;
@@ -37,6 +40,8 @@ struct capture {
 	double sample_rate;
 	bool has_sound;
 	struct verdict last_woken;
+	bool calm;
+	double awake_frames; /* This many frames were read since the last chance to doze. */
 	struct error complaint;
 	unsigned gaps;
 	double gap_report_s;
@@ -58,9 +63,10 @@ static bool wait_until(const struct capture *capture, double deadline_s)
 static bool offer(struct capture *capture, const struct detector_message *message)
 {
 	const struct verdict *verdict = &message->verdict, *last = &capture->last_woken;
+	double batch_s = capture->calm && verdict->state != CUT_CHATTER ? CALM_BATCH_S : BATCH_S;
 
 	if (message->kind == DETECTOR_VERDICT && verdict->state == last->state &&
-	    verdict->faults == last->faults && fabs(verdict->time_s - last->time_s) < BATCH_S)
+	    verdict->faults == last->faults && fabs(verdict->time_s - last->time_s) < batch_s)
 		return queue_push_quietly(capture->out, message);
 	capture->last_woken = *verdict;
 	return queue_push(capture->out, message);
@@ -147,6 +153,7 @@ static int process_block(struct capture *capture, const struct source *source, s
 	pthread_mutex_unlock(&capture->lock);
 
 	message.verdict = *detector_update(capture->detector, &capture->block, &hint);
+	capture->calm = message.verdict.calm && !capture->alert;
 	event_recorder_feed(capture->recorder, &capture->block, message.verdict.time_s);
 
 	/* A card cannot wait for a full queue, and the next verdict supersedes this one. */
@@ -155,6 +162,22 @@ static int process_block(struct capture *capture, const struct source *source, s
 	else
 		deliver(capture, &message);
 	return 0;
+}
+
+/*
+ * Waking for each block, with cold caches, costs several times what detection does. A writer that
+ * runs faster than real time is not held back.
+ */
+static bool doze(struct capture *capture, const struct source *source)
+{
+	capture->awake_frames += (double)capture->block.frames;
+	if (!source_can_wait(source))
+		return true;
+
+	bool paced = capture->awake_frames < 2 * DOZE_S * capture->sample_rate;
+
+	capture->awake_frames = 0;
+	return !capture->calm || !paced || wait_until(capture, monotonic_s() + DOZE_S);
 }
 
 /* Returns SOURCE_CANCELLED, SOURCE_LOST with `err` filled, or SOURCE_END for a recording. */
@@ -178,6 +201,8 @@ static enum source_status read_blocks(struct capture *capture, struct source *so
 				return SOURCE_CANCELLED;
 			if (process_block(capture, source, err))
 				return SOURCE_LOST;
+			if (!doze(capture, source))
+				return SOURCE_CANCELLED;
 		} else if (status == SOURCE_STALLED) {
 			if (capture->has_sound)
 				lose_sound_because(capture, "has stalled");
@@ -291,6 +316,11 @@ void capture_hint(struct capture *capture, const struct detector_hint *hint)
 	pthread_mutex_lock(&capture->lock);
 	capture->hint = *hint;
 	pthread_mutex_unlock(&capture->lock);
+}
+
+void capture_stay_alert(struct capture *capture, bool alert)
+{
+	capture->alert = alert;
 }
 
 double capture_due_s(const struct capture *capture)

@@ -32,6 +32,9 @@ void capture_destroy(struct capture *capture);
 /* Sets the detector's hint for the blocks from now on. */
 void capture_hint(struct capture *capture, const struct detector_hint *hint);
 
+/* While this is set, as under an override, every block is heard as soon as it arrives. */
+void capture_stay_alert(struct capture *capture, bool alert);
+
 /* Returns the time, by monotonic_s(), after which the thread counts as stuck. */
 double capture_due_s(const struct capture *capture);
 

@@ -106,6 +106,9 @@ void dispatch(struct service *service)
 		struct detector_hint hint = make_hint(service);
 
 		capture_hint(service->capture, &hint);
+		capture_stay_alert(service->capture,
+				   service->output->command.spindle_percent != 100 ||
+					   service->output->command.feed_hold);
 	}
 	keep_records(service);
 }

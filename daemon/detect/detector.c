@@ -13,6 +13,10 @@
 #define STALE_WINDOWS 5.0
 /* Period-2 chatter is within this share of a tooth frequency of its place. */
 #define HALF_TOOTH_SLACK 0.03
+/* Scores climb to the threshold, so one within this of it heralds a flag for this many windows. */
+#define SUSPECT_SCORE (-6.0)
+#define SUSPECT_HOPS 2.5
+#define SUSPECT_VARIANCE 2.0 /* So does a variance of this many times the usual. */
 
 struct detector {
 	struct detector_config config;
@@ -24,8 +28,9 @@ struct detector {
 	double stable_variance; /* This follows the variance except during chatter. */
 	double variance_ratio;
 
-	bool classified; /* A medium or long window has had a speed. */
-	double stale_s;  /* The latest brief window says nothing after this time. */
+	bool classified;  /* A medium or long window has had a speed. */
+	double stale_s;   /* The latest brief window says nothing after this time. */
+	double suspect_s; /* A flag may be about to rise until this time. */
 	struct verdict verdict;
 };
 
@@ -68,6 +73,13 @@ void detector_destroy(struct detector *detector)
 	free(detector);
 }
 
+static void suspect(struct detector *detector, const struct window *window)
+{
+	if (!detector->alarm.raised)
+		detector->suspect_s =
+			greater(detector->suspect_s, window->time_s + SUSPECT_HOPS * window->hop_s);
+}
+
 static void update_indicators(struct detector *detector, const struct findings *findings)
 {
 	const struct window *window = &findings->window;
@@ -79,7 +91,19 @@ static void update_indicators(struct detector *detector, const struct findings *
 	if (!detector->alarm.raised || detector->stable_variance == 0)
 		detector->stable_variance = variance_follow(
 			&detector->variance, detector->stable_variance, window->hop_s);
+	if (findings->scene.variance_ratio > SUSPECT_VARIANCE)
+		suspect(detector, window);
 	detector->verdict.line_share = off > 0 ? off / (off + on) : 0;
+}
+
+static void offer(struct detector *detector, const struct window *window,
+		  const struct finding *finding)
+{
+	double score = classify_chatter(finding->feature, detector->config.sensitivity);
+
+	if (score > SUSPECT_SCORE)
+		suspect(detector, window);
+	alarm_offer(&detector->alarm, window, finding, score);
 }
 
 static void classify(struct detector *detector, const struct findings *findings)
@@ -89,10 +113,8 @@ static void classify(struct detector *detector, const struct findings *findings)
 	alarm_follow(&detector->alarm, window, detector->cut.teeth);
 	/* Tach pulses on the microphone's channel have many peaks, and none is the tool's. */
 	if (evidence_sensors(detector->evidence)->swapped_s == 0)
-		for (const struct finding *each = findings->at;
-		     each < findings->at + findings->count; each++)
-			alarm_offer(&detector->alarm, window, each,
-				    classify_chatter(each->feature, detector->config.sensitivity));
+		for (size_t i = 0; i < findings->count; i++)
+			offer(detector, window, &findings->at[i]);
 
 	if (window->span == SPAN_BRIEF)
 		detector->stale_s = window->time_s + STALE_WINDOWS / window->peaks.bin_hz;
@@ -144,6 +166,7 @@ static void write_verdict(struct detector *detector, const struct detector_hint 
 	verdict->teeth = hint->teeth > 0 ? hint->teeth : detector->cut.teeth;
 	verdict->chatter_hz = alarm->raised ? alarm->line.hz : 0;
 	verdict->chatter_level = alarm->raised ? sqrt(alarm->line.power) : 0;
+	verdict->calm = verdict->time_s > detector->suspect_s;
 	verdict->period_two = is_period_two(verdict);
 }
 

@@ -33,6 +33,8 @@ struct verdict {
 	double chatter_level; /* This is the chatter's RMS on the scale of `level`, or 0. */
 	bool period_two;      /* The chatter is at an odd multiple of half the tooth frequency. */
 	int teeth;            /* The count is as stated, or else estimated, or else 0. */
+
+	bool calm; /* The flag is unlikely to rise in the next few hundredths of a second. */
 };
 
 /* Returns a name for users, such as "out of cut". */
