@@ -15,7 +15,7 @@
 #define HALF_TOOTH_SLACK 0.03
 /* Scores climb to the threshold, so one within this of it heralds a flag for this many windows. */
 #define SUSPECT_SCORE (-6.0)
-#define SUSPECT_HOPS 2.5
+#define SUSPECT_HOPS 1.5
 #define SUSPECT_VARIANCE 2.0 /* So does a variance of this many times the usual. */
 
 struct detector {
@@ -101,7 +101,8 @@ static void offer(struct detector *detector, const struct window *window,
 {
 	double score = classify_chatter(finding->feature, detector->config.sensitivity);
 
-	if (score > SUSPECT_SCORE)
+	/* A score past the threshold either raises the flag, or is of chatter that is over. */
+	if (score > SUSPECT_SCORE && score < 0)
 		suspect(detector, window);
 	alarm_offer(&detector->alarm, window, finding, score);
 }
