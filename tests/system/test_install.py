@@ -107,4 +107,6 @@ def test_every_message_is_in_the_catalog(prefix):
 
 def test_the_demo_runs_away_from_the_checkout(prefix, tmp_path):
     assert str(ROOT) not in (prefix / "bin/chatterd-demo").read_text()
-    assert run(prefix / "bin/chatterd-demo", cwd=tmp_path).stdout.endswith("The cut was cured.\n")
+    said = run(prefix / "bin/chatterd-demo", cwd=tmp_path).stdout
+    assert said.endswith("The cut was cured.\n")
+    assert "of its stability limit" not in said  # The cure leaves the cut at 27 % of it.
