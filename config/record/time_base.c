@@ -18,6 +18,7 @@
 #define UNBROKEN_S 0.5         /* The detector needs this long between gaps, on average. */
 #define CLOCK_WRAP_S 3600.0    /* A clock starts again at an hour, or at 12 or 24 of them. */
 #define CLOCK_ERROR_SHARE 0.02 /* A sensor's own clock may be this far from its nominal rate. */
+#define OTHER_COUNT_SHARE 0.1  /* No clock is this far from it. */
 /* A time with no unit is read as less than seconds only if the rate is then at most this, in Hz. */
 #define INFERRED_RATE_MAX 52000
 
@@ -282,12 +283,18 @@ static int read_times(struct timing *timing, double *rate, struct error *source)
 
 	double unit = find_unit(timing, &inferred);
 
-	/* Where the header gives the rate, a rising number that disagrees is some other count. */
-	if (unit == 0 || (inferred && *rate > 0 &&
-			  fabs(*rate * unit * timing->period - 1) > 5 * CLOCK_ERROR_SHARE))
+	if (unit == 0)
 		return is_in_range(*rate) && (find_gaps(timing, *rate) || keep_gaps(timing, *rate))
 			       ? -1
 			       : 0;
+	/* Where the rate is stated, a rising number with no unit that disagrees is some other
+	 * count. */
+	if (inferred && *rate > 0 && fabs(*rate * unit * timing->period - 1) > OTHER_COUNT_SHARE) {
+		sheet_note(sheet, "%s %d is left out; if it is the time, the rate is %.5g Hz",
+			   sheet->noun, sheet->channel[timing->channel].number,
+			   1 / (unit * timing->period));
+		return 0;
+	}
 
 	error_write(source, "the times in %s ", sheet->noun);
 	sheet_say_channel(source, sheet, timing->channel);
@@ -300,7 +307,9 @@ static int read_times(struct timing *timing, double *rate, struct error *source)
 			  : unit > 5e-7 ? "µs"
 					: "ns");
 	*rate = 1 / (unit * timing->period);
-	if (!is_in_range(*rate * 1.1) && check_range(sheet, *rate, source->text))
+	/* The first estimate is rough, so only a rate far out of range is refused by it. */
+	if (!is_in_range(*rate * (1 + OTHER_COUNT_SHARE)) &&
+	    check_range(sheet, *rate, source->text))
 		return -1;
 	if (find_gaps(timing, *rate))
 		return -1;

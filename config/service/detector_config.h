@@ -16,9 +16,10 @@ struct detector_config {
 			     */
 	double sensitivity; /* 1 is normal, and higher flags sooner */
 
-	/* Both are 0 for a microphone. */
-	size_t other_axes; /* The blocks carry this many axes besides the first. */
-	double edge_hz;    /* Sound that was raised from a lower rate holds nothing above this. */
+	/* These are all 0 for a microphone. */
+	size_t other_axes;  /* The blocks carry this many axes besides the first. */
+	double logged_rate; /* A slow logger took the samples at this rate, in Hz. */
+	double edge_hz;     /* Sound that was raised from a lower rate holds nothing above this. */
 };
 
 #endif

@@ -327,6 +327,7 @@ int analysis_run(const struct analysis_request *request, struct analysis *analys
 			.tach_ratio = request->tach_ratio,
 			.sensitivity = request->sensitivity,
 			.other_axes = input.other_axes,
+			.logged_rate = input.edge_hz > 0 ? input.record.rate : 0,
 			.edge_hz = input.edge_hz,
 		},
 		err);

@@ -138,6 +138,7 @@ struct detection logged_cut_hear(const struct logged_cut *cut, const struct reco
 						.pulses_per_rev = 1,
 						.sensitivity = 1,
 						.other_axes = record.axes - 1,
+						.logged_rate = record.rate,
 						.edge_hz = playback_edge_hz(playback) };
 	struct detector *detector = must_have(detector_create(&config, &err), &err);
 

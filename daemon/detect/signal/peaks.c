@@ -30,7 +30,7 @@ struct peak_finder {
 
 	double bin_hz;
 	size_t bins;
-	size_t heard_bins;         /* This many lie below the edge of the sound. */
+	size_t heard_bins;         /* This many reach just past the edge of the sound. */
 	float power[1 + BINS_MAX]; /* The first is padding, so that every bin has two neighbours. */
 	float floor[BINS_MAX / FLOOR_BINS + 1];
 };
@@ -226,7 +226,8 @@ static void find_peaks(const struct peak_finder *finder, struct spectral_peaks *
 				struct spectral_peak peak =
 					measure(finder, bin, noise, spectrum.bin_hz);
 
-				insert_by_power(peaks, &peak);
+				if (finder->edge_hz == 0 || peak.hz <= finder->edge_hz)
+					insert_by_power(peaks, &peak);
 			}
 		}
 	}
@@ -298,7 +299,7 @@ void peak_finder_run(struct peak_finder *finder, size_t points, double seconds, 
 	finder->heard_bins = finder->bins = bins - bins % FLOOR_BINS;
 	if (finder->edge_hz > 0)
 		finder->heard_bins =
-			(size_t)clamp(finder->edge_hz * seconds + 1.5, LANES, (double)finder->bins);
+			(size_t)clamp(finder->edge_hz * seconds + 2.5, LANES, (double)finder->bins);
 	peaks->power = measure_power(finder, 0, scale);
 	for (size_t axis = 1; axis < finder->axes; axis++)
 		peaks->power += measure_power(finder, axis, scale);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "acquisition/tach/tach.h"
+#include "daemon/detect/signal/aliases.h"
 #include "daemon/detect/signal/resampler.h"
 #include "daemon/detect/signal/speed_tracker.h"
 #include "daemon/detect/signal/tach_monitor.h"
@@ -247,6 +248,8 @@ bool windows_next(struct windows *windows, enum span span, struct window *window
 		return false;
 	window->time_s = windows->made_s[span] = windows->time_s;
 	window_sort_lines(window);
+	if (windows->config.logged_rate > 0)
+		aliases_mark(window, windows->config.logged_rate);
 	return true;
 }
 
