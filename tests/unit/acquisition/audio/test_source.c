@@ -69,6 +69,22 @@ static void expect_frames(size_t first, size_t end, bool gap)
 	}
 }
 
+static void it_can_wait_only_once_the_fifo_is_empty(void **state)
+{
+	int fd = connect_writer();
+
+	(void)state;
+	send(fd, bytes, wav_bytes_make(bytes, 48000, 0xffffffff, FRAMES));
+	for (size_t at = 0; at < FRAMES; at += block.frames) {
+		assert_false(source_can_wait(source));
+		expect(SOURCE_BLOCK);
+		if (FRAMES - at < 2 * block.frames)
+			break;
+	}
+	assert_true(source_can_wait(source));
+	close(fd);
+}
+
 static void a_late_writer_is_read_whatever_size_it_declares(void **state)
 {
 	const uint32_t sizes[] = { 0, 960, FRAMES * WAV_BYTES_FRAME, 0x7fffffff, 0xffffffff };
@@ -222,6 +238,7 @@ static void what_cannot_be_a_source_is_refused(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		fifo_test(it_can_wait_only_once_the_fifo_is_empty),
 		fifo_test(a_late_writer_is_read_whatever_size_it_declares),
 		fifo_test(each_frame_is_handed_on_as_its_last_byte_arrives),
 		fifo_test(a_writer_that_follows_at_once_is_told_by_its_header),
