@@ -6,6 +6,8 @@
 #include "daemon/detect/alarm.h"
 #include "daemon/detect/classifier.h"
 #include "daemon/detect/cut_monitor.h"
+#include "daemon/detect/evidence/machine_experiment.h"
+#include "daemon/detect/evidence/machine_learner.h"
 #include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
@@ -23,6 +25,10 @@ struct detector {
 	struct evidence *evidence;
 	struct alarm alarm;
 	struct cut_monitor cut;
+
+	struct machine_mask machine;
+	struct machine_learner learner;
+	struct machine_experiment experiment;
 
 	struct variance variance;
 	double stable_variance; /* This follows the variance except during chatter. */
@@ -62,6 +68,7 @@ struct detector *detector_create(const struct detector_config *config, struct er
 		detector_destroy(detector);
 		return NULL;
 	}
+	evidence_use_mask(detector->evidence, &detector->machine);
 	return detector;
 }
 
@@ -107,6 +114,22 @@ static void offer(struct detector *detector, const struct window *window,
 	alarm_offer(&detector->alarm, window, finding, score);
 }
 
+static void study_machine(struct detector *detector, const struct findings *findings)
+{
+	const struct window *window = &findings->window;
+	const struct alarm *alarm = &detector->alarm;
+	const struct air_evidence air = { findings->scene.orders.total,
+					  detector->cut.cutting_log_odds, alarm->raised };
+
+	if (window->spindle_hz == 0 || evidence_sensors(detector->evidence)->swapped_s > 0)
+		return;
+	if (window->span == SPAN_MEDIUM)
+		machine_learner_update(&detector->learner, window, &air,
+				       &detector->machine.profile);
+	machine_experiment_update(&detector->experiment, window,
+				  alarm->raised ? &alarm->line : NULL, &detector->machine.profile);
+}
+
 static void classify(struct detector *detector, const struct findings *findings)
 {
 	const struct window *window = &findings->window;
@@ -123,6 +146,7 @@ static void classify(struct detector *detector, const struct findings *findings)
 		update_indicators(detector, findings);
 	if (window->span == SPAN_MEDIUM && window->spindle_hz > 0)
 		cut_monitor_update(&detector->cut, findings, detector->alarm.raised);
+	study_machine(detector, findings);
 	detector->classified |= window->span != SPAN_BRIEF && window->spindle_hz > 0;
 }
 
@@ -169,6 +193,10 @@ static void write_verdict(struct detector *detector, const struct detector_hint 
 	verdict->chatter_level = alarm->raised ? sqrt(alarm->line.power) : 0;
 	verdict->calm = verdict->time_s > detector->suspect_s;
 	verdict->period_two = is_period_two(verdict);
+	verdict->experiment_open = machine_experiment_is_open(&detector->experiment);
+	verdict->proofs = detector->experiment.proofs;
+	verdict->proved = detector->experiment.proved;
+	verdict->proved_from_rpm = detector->experiment.proved_from_hz * MINUTE;
 }
 
 const struct verdict *detector_update(struct detector *detector, const struct block *block,
@@ -177,6 +205,8 @@ const struct verdict *detector_update(struct detector *detector, const struct bl
 	if (block->frames == 0)
 		return &detector->verdict;
 	evidence_update(detector->evidence, block, hint);
+	if (hint->spindle_off)
+		machine_learner_stop(&detector->learner);
 	for (enum span span = SPAN_BRIEF; span < SPANS; span++) {
 		const struct findings *findings = evidence_next(detector->evidence, span);
 
@@ -187,4 +217,9 @@ const struct verdict *detector_update(struct detector *detector, const struct bl
 		detector->alarm.raised = detector->classified = false;
 	write_verdict(detector, hint);
 	return &detector->verdict;
+}
+
+struct machine_profile *detector_profile(struct detector *detector)
+{
+	return &detector->machine.profile;
 }

@@ -21,4 +21,7 @@ void detector_destroy(struct detector *detector);
 const struct verdict *detector_update(struct detector *detector, const struct block *block,
 				      const struct detector_hint *hint);
 
+/* Returns what it knows of the machine's own lines. This may be read or replaced between blocks. */
+struct machine_profile *detector_profile(struct detector *detector);
+
 #endif

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 
 #include "acquisition/block.h"
+#include "daemon/detect/evidence/machine_profile.h"
 #include "daemon/detect/signal/faults.h"
 
 enum cut_state {
@@ -35,6 +36,12 @@ struct verdict {
 	int teeth;            /* The count is as stated, or else estimated, or else 0. */
 
 	bool calm; /* The flag is unlikely to rise in the next few hundredths of a second. */
+
+	/* A change of speed may show that the line flagged before it was the machine's own. */
+	bool experiment_open;       /* One may be about to. */
+	unsigned proofs;            /* So many have, since the detector was made. */
+	struct machine_line proved; /* This is the last such line. */
+	double proved_from_rpm;     /* It was flagged at this speed. */
 };
 
 /* Returns a name for users, such as "out of cut". */

@@ -8,6 +8,7 @@ struct evidence {
 	struct detector_config config;
 	struct windows *windows;
 	struct sensors sensors;
+	struct machine_mask *mask; /* This may be NULL. */
 
 	struct memory memory;
 	struct tooth_count tooth_count;
@@ -40,6 +41,11 @@ void evidence_destroy(struct evidence *evidence)
 		return;
 	windows_destroy(evidence->windows);
 	free(evidence);
+}
+
+void evidence_use_mask(struct evidence *evidence, struct machine_mask *mask)
+{
+	evidence->mask = mask;
 }
 
 void evidence_update(struct evidence *evidence, const struct block *block,
@@ -124,6 +130,9 @@ const struct findings *evidence_next(struct evidence *evidence, enum span span)
 
 	set_scene(evidence, window, scene);
 	window_features(scene, &evidence->trend[span], findings->feature);
+	/* The window's own features come first, so that the in-cut model owes the mask nothing. */
+	if (evidence->mask)
+		machine_mask_apply(evidence->mask, window);
 	findings->count =
 		candidates_pick(window, span == SPAN_MEDIUM ? &scene->latest->bands : NULL,
 				scene->teeth, candidates);

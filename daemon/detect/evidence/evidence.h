@@ -7,6 +7,7 @@
 #define DAEMON_DETECT_EVIDENCE_EVIDENCE_H
 
 #include "daemon/detect/evidence/features.h"
+#include "daemon/detect/evidence/machine_mask.h"
 #include "daemon/detect/signal/sensors.h"
 #include "daemon/detect/signal/windows.h"
 
@@ -31,6 +32,9 @@ struct evidence;
 /* This plans FFTs, so two threads may not create or destroy at once. */
 struct evidence *evidence_create(const struct detector_config *config, struct error *err);
 void evidence_destroy(struct evidence *evidence);
+
+/* From now on the lines of this mask are no candidates. It must outlive the evidence. */
+void evidence_use_mask(struct evidence *evidence, struct machine_mask *mask);
 
 void evidence_update(struct evidence *evidence, const struct block *block,
 		     const struct detector_hint *hint);

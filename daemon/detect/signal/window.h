@@ -19,6 +19,7 @@ enum origin {
 	ORIGIN_UNKNOWN,    /* The peak is off the spindle's harmonics. */
 	ORIGIN_SPINDLE,    /* It is on one, within this window's resolution. */
 	ORIGIN_BACKGROUND, /* It is off them, and was there before the cut began. */
+	ORIGIN_MACHINE,    /* It is off them, and is known as one of the machine's own lines. */
 };
 
 struct window {
