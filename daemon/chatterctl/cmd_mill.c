@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "acquisition/tach/gearing.h"
+#include "daemon/chatterctl/mill/machine_flags.h"
 #include "daemon/chatterctl/mill/program_flags.h"
 #include "daemon/chatterctl/mill/setup_flags.h"
 #include "daemon/simulator/cnc_link.h"
@@ -67,7 +68,9 @@ static int read_request(struct request *request, const struct args *args, struct
 	    args_number(args, "max-percent", 100, 400, &cnc->max_percent, err) ||
 	    args_choice(args, "modbus", roles, &request->role, err) ||
 	    args_integer(args, "port", 1, 65535, &request->port, err) ||
-	    args_number(args, "heartbeat-timeout", 0.05, 3600, &request->heartbeat_timeout_s, err))
+	    args_number(args, "heartbeat-timeout", 0.05, 3600, &request->heartbeat_timeout_s,
+			err) ||
+	    machine_flags_read(&cnc->machine, args, err))
 		return COMMAND_MISUSED;
 	if (args_has(args, "no-permit"))
 		cnc->permit_until_s = 0;
@@ -193,6 +196,14 @@ static const struct flag flags[] = {
 	{ .name = "tach-echo",
 	  .value = "SHARE",
 	  .help = "each pulse comes again this far to the next, such as 0.5" },
+	{ .name = "drive", .value = "HZ", .help = "add a loud spindle drive with this carrier" },
+	{ .name = "bearing",
+	  .value = "ORDER",
+	  .help = "add a loud bearing at this multiple of the speed" },
+	{ .name = "machine",
+	  .value = "N",
+	  .help = "add a whole random machine, drawn from this seed" },
+	{ .name = "machine-level", .value = "DBFS", .help = "of a loud part under load (-36)" },
 	{ .name = "modbus",
 	  .value = "ROLE",
 	  .help = "server, client or none, on 127.0.0.1 (none)" },

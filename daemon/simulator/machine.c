@@ -38,6 +38,15 @@ struct stretch {
 	float ripple[STRETCH_FRAMES_MAX]; /* This is the load less its mean. */
 };
 
+/* The mean force is about the torque over the tool's radius. */
+void machine_fit_to(struct machine_config *config, const struct mill_config *mill, double rpm)
+{
+	config->sample_rate = mill->sample_rate;
+	config->rpm = clamp(rpm, SPINDLE_RPM_MIN, SPINDLE_RPM_MAX);
+	config->full_force =
+		clamp(2 * cut_torque(&mill->cut, mill->max_depth) / mill->cut.diameter, 1e-6, 1e6);
+}
+
 struct machine *machine_create(const struct machine_config *config, struct error *err)
 {
 	struct machine *machine;

@@ -33,6 +33,9 @@ struct machine_config {
 	double bearing_order;
 };
 
+/* Fills in the sample rate, the usual speed and the full load, which is the deepest cut's. */
+void machine_fit_to(struct machine_config *config, const struct mill_config *mill, double rpm);
+
 struct machine;
 
 struct machine *machine_create(const struct machine_config *config, struct error *err);

@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "daemon/simulator/microphone.h"
 #include "daemon/simulator/pickup.h"
@@ -21,6 +22,7 @@
 struct virtual_cnc {
 	const struct virtual_cnc_config *config;
 	struct mill *mill;
+	struct machine *machine;
 	struct microphone *microphone;
 	struct pickup *pickup;
 	struct mill_sample samples[BLOCK_FRAMES_MAX];
@@ -57,6 +59,7 @@ struct virtual_cnc *virtual_cnc_create(const struct virtual_cnc_config *config, 
 {
 	struct virtual_cnc *cnc = allocate(1, sizeof(*cnc), err);
 	struct mill_config mill = config->setup.config;
+	struct machine_config machine = config->machine;
 	struct microphone_config microphone;
 	struct pickup_config pickup;
 
@@ -78,7 +81,9 @@ struct virtual_cnc *virtual_cnc_create(const struct virtual_cnc_config *config, 
 	pickup.belt_error = config->belt_error;
 	pickup.slip = config->slip;
 	pickup.echo = config->echo;
+	machine_fit_to(&machine, &mill, schedule_greatest(&config->program.rpm));
 	if ((cnc->mill = mill_create(&mill, err)) &&
+	    (cnc->machine = machine_create(&machine, err)) &&
 	    (cnc->microphone = microphone_create(&microphone, err)) &&
 	    (cnc->pickup = pickup_create(&pickup, err)))
 		return cnc;
@@ -92,6 +97,7 @@ void virtual_cnc_destroy(struct virtual_cnc *cnc)
 		return;
 	pickup_destroy(cnc->pickup);
 	microphone_destroy(cnc->microphone);
+	machine_destroy(cnc->machine);
 	mill_destroy(cnc->mill);
 	free(cnc);
 }
@@ -241,7 +247,10 @@ void virtual_cnc_run(struct virtual_cnc *cnc, const struct cnc_command *command,
 	follow_daemon(cnc, command);
 	drive(cnc, seconds);
 	mill_run(cnc->mill, &cnc->setting, cnc->samples, block->frames);
-	microphone_hear(cnc->microphone, cnc->samples, NULL, block->mic, block->frames);
+	memset(block->mic, 0, block->frames * sizeof(*block->mic));
+	machine_sound(cnc->machine, cnc->samples, cnc->setting.depth > 0, block->mic,
+		      block->frames);
+	microphone_hear(cnc->microphone, cnc->samples, block->mic, block->mic, block->frames);
 	pickup_sense(cnc->pickup, cnc->samples, block->tach, block->frames);
 	cnc->frames += block->frames;
 	watch_vibration(cnc, seconds);

@@ -6,6 +6,7 @@
 #define DAEMON_SIMULATOR_VIRTUAL_CNC_H
 
 #include "acquisition/block.h"
+#include "daemon/simulator/machine.h"
 #include "daemon/simulator/program.h"
 #include "daemon/simulator/setup.h"
 #include "ipc/modbus/cnc.h"
@@ -18,6 +19,8 @@ struct virtual_cnc_config {
 	double belt_error, slip,
 		echo;        /* These faults of the tach are as in struct pickup_config. */
 	double acceleration; /* rpm/s */
+	/* Its rate, load and speed are taken from the program. With no levels it is silent. */
+	struct machine_config machine;
 
 	/* The ways of real controls. */
 	double permit_until_s;
