@@ -84,6 +84,7 @@ static void check_configured(struct findings *findings, const struct request *re
 	} else if (daemon.answered) {
 		check_through_daemon(findings, request, options, library, &daemon);
 	}
+	check_machine(findings, options->state);
 	tool_library_destroy(library);
 }
 

@@ -4,8 +4,10 @@
 
 #include "config/tool/tool.h"
 #include "daemon/chatterctl/history/calendar.h"
+#include "daemon/chatterctl/history/dismissal.h"
 #include "daemon/chatterctl/history/listing.h"
 #include "daemon/chatterctl/report/history_page.h"
+#include "rcsa/base/units.h"
 
 /* --tool is a number, as 7 or T7, or else a tool file, which is then read into `tool`. */
 static int read_tool(const struct args *args, int *number, struct tool **tool, struct error *err)
@@ -59,7 +61,7 @@ static int print(const struct args *args, const struct records *records, struct 
 	return 0;
 }
 
-static int run(const struct args *args, struct error *err)
+static int list(const struct args *args, struct error *err)
 {
 	struct history_filter filter = { .tool = -1 };
 	struct records records = { 0 };
@@ -79,6 +81,26 @@ static int run(const struct args *args, struct error *err)
 	return status;
 }
 
+static int run(const struct args *args, struct error *err)
+{
+	static const char *const listing[] = { "tool",  "since", "until", "csv",
+					       "moves", "json",  "report" };
+	bool undo = args_has(args, "undo");
+	int episode = 0;
+
+	if (!undo && !args_has(args, "dismiss"))
+		return list(args, err);
+	if (undo && args_has(args, "dismiss"))
+		return misuse(err, "choose --dismiss or --undo, not both");
+	for (size_t i = 0; i < ARRAY_SIZE(listing); i++)
+		if (args_has(args, listing[i]))
+			return misuse(err, "--%s is for listing; leave it out with --%s",
+				      listing[i], undo ? "undo" : "dismiss");
+	if (args_integer(args, undo ? "undo" : "dismiss", 1, INT_MAX, &episode, err))
+		return COMMAND_MISUSED;
+	return undo ? dismissal_undo(args, episode, err) : dismissal_make(args, episode, err);
+}
+
 static const struct flag flags[] = {
 	RECORDS_FLAGS,
 	{ "tool", "N|FILE", .help = "only this tool, by its number or its file" },
@@ -88,6 +110,9 @@ static const struct flag flags[] = {
 	{ "moves", .help = "with --csv, a row for each move instead" },
 	{ "json", .help = "print episodes and moves for a program" },
 	REPORT_FLAG,
+	{ "dismiss", "EPISODE",
+	  .help = "that episode was no chatter: never answer its tone again" },
+	{ "undo", "EPISODE", .help = "take a dismissal back" },
 	{ 0 },
 };
 

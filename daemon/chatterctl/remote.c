@@ -6,6 +6,8 @@
 #include "config/service/options.h"
 #include "ipc/socket/control_socket.h"
 
+#define SHOWN_LINES_MAX 3 /* `chatterctl machine` lists them all. */
+
 int remote_socket(const struct args *args, char path[PATH_MAX], struct error *err)
 {
 	const char *config = args_text(args, "config"), *socket = args_text(args, "socket");
@@ -105,6 +107,19 @@ static void print_cnc(const json_t *cnc)
 	putchar('\n');
 }
 
+static void print_machine(const json_t *machine)
+{
+	const json_t *lines = json_object_get(machine, "lines");
+	json_int_t count = json_integer_value(json_object_get(machine, "line_count"));
+
+	if (count == 0)
+		puts("machine    none of its own tones is known yet");
+	else
+		printf("machine    %lld of its own tones known, such as\n", (long long)count);
+	for (size_t i = 0; i < json_array_size(lines) && i < SHOWN_LINES_MAX; i++)
+		printf("           %s\n", text(json_array_get(lines, i), "text"));
+}
+
 static void print_status(const json_t *status, bool as_json)
 {
 	if (as_json) {
@@ -118,6 +133,7 @@ static void print_status(const json_t *status, bool as_json)
 	print_override(json_object_get(status, "override"));
 	print_sensors(json_object_get(status, "sensors"));
 	print_cnc(json_object_get(status, "cnc"));
+	print_machine(json_object_get(status, "machine"));
 }
 
 int remote_show(const struct args *args, const char *path, json_t *request, struct error *err)

@@ -28,6 +28,7 @@ struct capture {
 	struct source_config config;
 	struct queue *out;
 	struct event_recorder *recorder;
+	struct machine_keeper *keeper;
 	pthread_t thread;
 	_Atomic double due_s;
 	_Atomic bool alert;
@@ -129,6 +130,8 @@ static int fit_detector(struct capture *capture, double sample_rate, struct erro
 	detector_destroy(capture->detector);
 	capture->detector = detector_create(&config, err);
 	capture->sample_rate = sample_rate;
+	if (capture->detector)
+		machine_keeper_read(capture->keeper, detector_profile(capture->detector));
 	event_recorder_rewind(capture->recorder, sample_rate, config.tach);
 	return capture->detector ? 0 : fail_within(err, "%s", name_of(capture));
 }
@@ -154,6 +157,7 @@ static int process_block(struct capture *capture, const struct source *source, s
 
 	message.verdict = *detector_update(capture->detector, &capture->block, &hint);
 	capture->calm = message.verdict.calm && !capture->alert;
+	machine_keeper_exchange(capture->keeper, detector_profile(capture->detector));
 	event_recorder_feed(capture->recorder, &capture->block, message.verdict.time_s);
 
 	/* A card cannot wait for a full queue, and the next verdict supersedes this one. */
@@ -281,7 +285,8 @@ static void release(struct capture *capture)
 }
 
 struct capture *capture_create(const struct sensor_options *options, struct queue *out,
-			       struct event_recorder *recorder, struct error *err)
+			       struct event_recorder *recorder, struct machine_keeper *keeper,
+			       struct error *err)
 {
 	struct capture *capture = allocate(1, sizeof(*capture), err);
 
@@ -291,6 +296,7 @@ struct capture *capture_create(const struct sensor_options *options, struct queu
 	capture->config = options_source(&capture->options, eventfd(0, EFD_CLOEXEC));
 	capture->out = out;
 	capture->recorder = recorder;
+	capture->keeper = keeper;
 	capture->hint.rpm = options->rpm;
 	mutex_init(&capture->lock);
 	mark_progress(capture);

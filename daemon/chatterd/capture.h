@@ -7,6 +7,7 @@
 
 #include "config/service/options.h"
 #include "daemon/chatterd/event_recorder.h"
+#include "daemon/chatterd/machine_keeper.h"
 #include "daemon/detect/detector.h"
 #include "ipc/os/queue.h"
 
@@ -24,9 +25,10 @@ struct detector_message {
 
 struct capture;
 
-/* `out` takes struct detector_message, and `recorder` is fed every block. */
+/* `out` takes struct detector_message. `recorder` and `keeper` are served at every block. */
 struct capture *capture_create(const struct sensor_options *options, struct queue *out,
-			       struct event_recorder *recorder, struct error *err);
+			       struct event_recorder *recorder, struct machine_keeper *keeper,
+			       struct error *err);
 void capture_destroy(struct capture *capture);
 
 /* Sets the detector's hint for the blocks from now on. */

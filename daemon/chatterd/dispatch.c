@@ -49,6 +49,7 @@ static void finish_record(struct service *service)
 	record->rpm = episode->rpm;
 	record->chatter_hz = episode->frequency_hz;
 	record->duration_s = episode->end_s - episode->detected_s;
+	record->level = episode->level;
 	event_log_episode(record);
 	history_writer_episode(service->history_writer, record);
 }
@@ -67,6 +68,11 @@ static void keep_records(struct service *service)
 	for (size_t i = 0; i < output->event_count; i++) {
 		event_log_event(&output->events[i], &service->verdict);
 		history_writer_event(service->history_writer, &output->events[i]);
+		if (output->events[i].kind == CONTROL_MACHINE &&
+		    output->events[i].line.proof == PROOF_MOVE) {
+			service->record.outcome = EPISODE_MACHINE;
+			machine_keeper_hurry(service->machine_keeper);
+		}
 	}
 	if (output->learned)
 		history_writer_save(service->history_writer, output->learned);

@@ -148,6 +148,7 @@ void event_log_event(const struct control_event *event, const struct verdict *ve
 		[CONTROL_RELEASED] = MESSAGE_RELEASED,
 		[CONTROL_INCURABLE] = MESSAGE_INCURABLE,
 		[CONTROL_PREDICTED] = MESSAGE_PREDICTED,
+		[CONTROL_MACHINE] = MESSAGE_MACHINE,
 	};
 	char sentence[CONTROL_SENTENCE_MAX];
 	const struct fact facts[] = {
@@ -164,6 +165,7 @@ void event_log_event(const struct control_event *event, const struct verdict *ve
 		{ "PERCENT", .value = known(event->advice.percent) },
 		{ "LIMIT_MM", .value = known(event->advice.limit / MM) },
 		{ "DURATION_S", .value = known(event->seconds) },
+		{ "LINE", .value = known(event->line.id) },
 		{ "SOUND_S", .value = verdict->time_s },
 		{ 0 },
 	};

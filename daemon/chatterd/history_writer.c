@@ -26,6 +26,8 @@ enum task_kind {
 	TASK_EVENT,
 	TASK_SAVE,
 	TASK_RECALL,
+	TASK_DISMISS,
+	TASK_UNDO,
 };
 
 struct task {
@@ -56,6 +58,10 @@ static int perform(struct history *history, struct task *task, struct error *err
 		return history_save_tool(history, &task->tool_history, err);
 	case TASK_RECALL:
 		return history_load_tool(history, &key, &task->tool_history, err);
+	case TASK_DISMISS:
+		return history_dismiss(history, task->episode.id, err);
+	case TASK_UNDO:
+		return history_undo_dismissal(history, task->episode.id, err);
 	default:
 		return history_open(history, err);
 	}
@@ -188,4 +194,10 @@ void history_writer_save(struct history_writer *writer, const struct tool_histor
 void history_writer_recall(struct history_writer *writer, const struct tool_history_key *key)
 {
 	submit(writer, &(struct task){ .kind = TASK_RECALL, .tool_history.key = *key });
+}
+
+void history_writer_dismiss(struct history_writer *writer, int64_t episode, bool dismissed)
+{
+	submit(writer, &(struct task){ .kind = dismissed ? TASK_DISMISS : TASK_UNDO,
+				       .episode.id = episode });
 }

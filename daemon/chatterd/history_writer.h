@@ -26,5 +26,6 @@ void history_writer_episode(struct history_writer *writer, const struct history_
 void history_writer_event(struct history_writer *writer, const struct control_event *event);
 void history_writer_save(struct history_writer *writer, const struct tool_history *history);
 void history_writer_recall(struct history_writer *writer, const struct tool_history_key *key);
+void history_writer_dismiss(struct history_writer *writer, int64_t episode, bool dismissed);
 
 #endif

@@ -40,4 +40,7 @@ const struct message_kind message_kinds[MESSAGES] = {
 	[MESSAGE_RELEASED] = { "released", LOG_NOTICE, "b19e3124f3164cffab32fcaa01304c9b" },
 	[MESSAGE_INCURABLE] = { "incurable", LOG_WARNING, "b2c45b764c3344e9981866f9eff568d5" },
 	[MESSAGE_PREDICTED] = { "predicted", LOG_WARNING, "3b927798baca406badc3f2ebe4d5309a" },
+	[MESSAGE_MACHINE] = { "machine", LOG_NOTICE, "666c319994614748a8284fe7f3886711" },
+	[MESSAGE_MACHINE_EDITED] = { "machine-edited", LOG_NOTICE,
+				     "811899bd31654fc795616c90012f4c27" },
 };

@@ -67,6 +67,7 @@ static void apply(struct service *service, struct reload *reload)
 	service_set_tool_library(service, reload->library);
 	reload->library = NULL;
 	history_writer_open(service->history_writer, now->state);
+	machine_keeper_open(service->machine_keeper, now->state);
 	lobe_worker_keep_in(service->lobe_worker, now->state);
 	if (new_socket)
 		service_restart_socket(service);

@@ -4,7 +4,10 @@
 
 #include "daemon/chatterd/journal.h"
 #include "daemon/chatterd/service.h"
+#include "daemon/store/machine_json.h"
 #include "ipc/os/clock.h"
+
+#define STATUS_LINES_MAX 8 /* The status must fit in one packet. */
 
 /* Null stands for what is not known, which the daemon's own types write as 0. */
 static json_t *measured(double value)
@@ -79,18 +82,26 @@ static json_t *describe_override(const struct control_output *output)
 			 "recommended_rpm", measured(command->recommended_rpm));
 }
 
+static json_t *describe_machine(const struct service *service)
+{
+	struct machine_profile profile;
+
+	machine_keeper_read(service->machine_keeper, &profile);
+	return machine_json_describe(&profile, true, STATUS_LINES_MAX);
+}
+
 static json_t *status(const struct service *service)
 {
 	const struct verdict *verdict =
 		service->has_sound ? &service->verdict : &(struct verdict){ 0 };
 
-	return json_pack("{ss ss sf so so so so so}", "version", CHATTERD_VERSION, "mode",
+	return json_pack("{ss ss sf so so so so so so}", "version", CHATTERD_VERSION, "mode",
 			 mode_names[service->options.control.automatic], "uptime_s",
 			 monotonic_s() - service->started_s, "cut",
 			 describe_cut(verdict, service->output->margin), "tool",
 			 describe_tool(service), "override", describe_override(service->output),
 			 "sensors", describe_sensors(service, verdict), "cnc",
-			 describe_cnc(service));
+			 describe_cnc(service), "machine", describe_machine(service));
 }
 
 static int set_mode(struct service *service, const char *mode, struct error *err)
@@ -113,13 +124,19 @@ static int set_mode(struct service *service, const char *mode, struct error *err
 json_t *answer_request(const char *command, const json_t *request, void *context, struct error *err)
 {
 	struct service *service = context;
+	int result = 0;
 
-	if (strcmp(command, "mode") == 0) {
-		if (set_mode(service, json_string_value(json_object_get(request, "mode")), err))
-			return NULL;
-	} else if (strcmp(command, "status") != 0) {
-		error_write(err, "the commands are status and mode");
-		return NULL;
-	}
-	return status(service);
+	if (strcmp(command, "mode") == 0)
+		result =
+			set_mode(service, json_string_value(json_object_get(request, "mode")), err);
+	else if (strcmp(command, "dismiss") == 0)
+		result = request_dismissal(service, request, err);
+	else if (strcmp(command, "undo") == 0)
+		result = request_undo(service, request, err);
+	else if (strcmp(command, "forget") == 0)
+		result = request_forgetting(service, request, err);
+	else if (strcmp(command, "status") != 0)
+		result =
+			fail(err, "the commands are status and mode, and dismiss, undo and forget");
+	return result ? NULL : status(service);
 }

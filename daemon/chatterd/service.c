@@ -26,7 +26,7 @@ int service_restart_capture(struct service *service, struct error *err)
 		;
 	dispatch_lose_sound(service);
 	service->capture = capture_create(&service->options.sensor, service->messages,
-					  service->event_recorder, err);
+					  service->event_recorder, service->machine_keeper, err);
 	if (!service->capture)
 		return -1;
 	dispatch(service); /* This gives the detector its first hint. */
@@ -102,6 +102,7 @@ static int on_tick(sd_event_source *source, uint64_t time, void *context)
 	service->has_sound &= monotonic_s() < capture_due_s(service->capture);
 	dispatch_take_messages(service);
 	dispatch(service);
+	machine_keeper_tick(service->machine_keeper);
 	feed_watchdog(service);
 	sd_event_source_set_time_relative(source, TICK_US);
 	return sd_event_source_set_enabled(source, SD_EVENT_ONESHOT);
@@ -156,6 +157,9 @@ static int create_parts(struct service *service, struct error *err)
 	service->event_recorder = event_recorder_create(err);
 	if (!service->event_recorder)
 		return -1;
+	service->machine_keeper = machine_keeper_create(service->loop, err);
+	if (!service->machine_keeper)
+		return -1;
 	service->loader = worker_create(service->loop, "reload", err);
 	return service->loader ? 0 : -1;
 }
@@ -183,6 +187,7 @@ static int start(struct service *service, struct error *err)
 		    "version " CHATTERD_VERSION " starts in %s mode", mode_names[options->mode]);
 	service_set_tool_library(service, active_tool_read_library(options->tools));
 	history_writer_open(service->history_writer, options->state);
+	machine_keeper_open(service->machine_keeper, options->state);
 	lobe_worker_keep_in(service->lobe_worker, options->state);
 	if (service_restart_link(service, err))
 		return -1;
@@ -215,6 +220,7 @@ static void stop(struct service *service)
 		dispatch_close_episode(service);
 	worker_destroy(service->loader);
 	event_recorder_destroy(service->event_recorder);
+	machine_keeper_destroy(service->machine_keeper);
 	history_writer_destroy(service->history_writer);
 	lobe_worker_destroy(service->lobe_worker);
 	controller_destroy(service->controller);

@@ -28,6 +28,7 @@ struct service {
 	struct lobe_worker *lobe_worker;
 	struct history_writer *history_writer;
 	struct event_recorder *event_recorder;
+	struct machine_keeper *machine_keeper;
 	struct worker *loader;
 	struct control_server *socket; /* This is NULL with no control socket. */
 	struct active_tool active_tool;
@@ -74,5 +75,10 @@ void dispatch_close_episode(struct service *service);
 void reload_start(struct service *service);
 
 control_handler answer_request;
+
+/* These answer the commands "dismiss", "undo" and "forget", which are in machine_requests.c. */
+int request_dismissal(struct service *service, const json_t *request, struct error *err);
+int request_undo(struct service *service, const json_t *request, struct error *err);
+int request_forgetting(struct service *service, const json_t *request, struct error *err);
 
 #endif

@@ -57,7 +57,15 @@ void controller_import(struct controller *controller, const struct tool_history 
 	/* A history saved before this one arrived has overwritten it, so save the merged one. */
 	controller->tool_history_changed = controller->tool_history.trial_count > 0;
 	tool_history_merge(&controller->tool_history, history);
+	if (controller->regulator.before.until_s > 0)
+		tool_history_merge(&controller->regulator.before.tool_history, history);
 	controller->regulator.checked_depth = 0;
+}
+
+void controller_dismiss(struct controller *controller, int tool, const struct machine_line *line)
+{
+	if (tool == controller->tool_history.key.tool)
+		controller->dismissed = *line;
 }
 
 static double advance(double *last, double time)

@@ -69,6 +69,9 @@ const struct control_output *controller_step(struct controller *controller,
 /* Merges a stored history into the present tool's. That of any other tool is ignored. */
 void controller_import(struct controller *controller, const struct tool_history *history);
 
+/* Takes back, at the next step, what was done about a line that a person dismissed for `tool`. */
+void controller_dismiss(struct controller *controller, int tool, const struct machine_line *line);
+
 /* Returns a word such as "watching" or "stood-down". */
 const char *control_state_name(enum control_state state);
 

@@ -3,6 +3,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "daemon/detect/evidence/machine_words.h"
+
 struct sentence {
 	char *text;
 	size_t size, length;
@@ -128,6 +130,16 @@ static void say_release(struct sentence *sentence, const struct control_event *e
 	say(sentence, ": %s", gate_refusal_text(event->why));
 }
 
+static void say_machine(struct sentence *sentence, const struct control_event *event)
+{
+	say(sentence, "that was no chatter, but the machine: %s, %s",
+	    machine_line_words(&event->line).text, machine_proof_words(&event->line).text);
+	if (event->advice.percent > 0)
+		say(sentence, "; back to 100 %%");
+	if (event->line.id)
+		say(sentence, "; remembered as line %d", event->line.id);
+}
+
 static void say_event(struct sentence *sentence, const struct control_event *event)
 {
 	switch (event->kind) {
@@ -166,6 +178,9 @@ static void say_event(struct sentence *sentence, const struct control_event *eve
 	case CONTROL_PREDICTED:
 		say_prediction(sentence, event);
 		break;
+	case CONTROL_MACHINE:
+		say_machine(sentence, event);
+		break;
 	default:
 		say_standing_down(sentence, event);
 		break;
@@ -200,6 +215,7 @@ const char *control_event_name(enum control_event_kind kind)
 		[CONTROL_RELEASED] = "released",
 		[CONTROL_INCURABLE] = "incurable",
 		[CONTROL_PREDICTED] = "predicted",
+		[CONTROL_MACHINE] = "machine",
 	};
 
 	return names[kind];

@@ -6,6 +6,7 @@
 
 #include "daemon/control/gate.h"
 #include "daemon/control/select/advice.h"
+#include "daemon/detect/evidence/machine_profile.h"
 
 enum control_event_kind {
 	CONTROL_ADVICE, /* A speed is recommended for chatter; `why` explains the lack of a move. */
@@ -21,6 +22,7 @@ enum control_event_kind {
 	CONTROL_RELEASED,    /* The override is released, for the reason in `why`. */
 	CONTROL_INCURABLE,   /* No speed is left to try; `advice` has the deepest stable cut. */
 	CONTROL_PREDICTED,   /* The programmed speed and depth are predicted to chatter. */
+	CONTROL_MACHINE,     /* It was the machine's `line`; the last `moves` are taken back. */
 	CONTROL_EVENT_KINDS
 };
 
@@ -43,6 +45,7 @@ struct control_event {
 	bool feed_hold;
 	enum gate_refusal why;
 	bool stood_down; /* With CONTROL_ADVICE, the controller has stood down or given up. */
+	struct machine_line line;
 };
 
 #define CONTROL_SENTENCE_MAX 320

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "daemon/control/false_alarm.h"
+
 #define CURED_S 0.3 /* Chatter at a wrong speed returns within this much stable cutting. */
 #define CURED_AFTER_HOLD_S 1.5 /* After a feed hold, the cut has to restart first. */
 #define LASTING_CURE_S 10.0    /* This much stable cutting resets the count of moves. */
@@ -53,7 +55,8 @@ struct control_event *regulator_report(struct controller *controller, enum contr
 	struct control_output *output = &controller->output;
 	const struct regulator *regulator = &controller->regulator;
 
-	/* A step has four at most: a release or a confirmation, a failure, a warning and a move. */
+	/* A step has six at most: two false alarms, a release or a confirmation, a failure, a
+	 * warning and a move. */
 	struct control_event *event = &output->events[output->event_count++];
 
 	*event = (struct control_event){
@@ -113,6 +116,7 @@ static void move(struct controller *controller, enum control_event_kind kind,
 	regulator->feed_hold = kind == CONTROL_MOVE && controller->config.hold_during_move;
 	regulator->was_held = regulator->feed_hold;
 	regulator->cure_tried = true;
+	regulator->before.moves_since++;
 	regulator_report(controller, kind)->feed_hold = regulator->feed_hold;
 	stability_monitor_restart(&controller->stability);
 }
@@ -156,6 +160,7 @@ static void answer_chatter(struct controller *controller)
 	struct regulator *regulator = &controller->regulator;
 	struct speed_choice choice;
 
+	false_alarm_prepare(controller);
 	if (!regulator->uncured)
 		regulator->flagged_s = controller->now.sound_s - controller->stability.flagged_s;
 	regulator->uncured = true;
@@ -234,7 +239,7 @@ static void note_stable_cut(struct controller *controller)
 		if (regulator->stable_s >= LASTING_CURE_S)
 			regulator->moves = 0;
 	}
-	if (regulator->state != CONTROL_JUDGING ||
+	if (regulator->state != CONTROL_JUDGING || false_alarm_is_open(controller) ||
 	    stable_s < (regulator->was_held ? CURED_AFTER_HOLD_S : CURED_S))
 		return;
 	regulator_report(controller, CONTROL_CURED)->seconds =
@@ -300,6 +305,7 @@ enum warning_due regulator_step(struct controller *controller)
 	struct regulator *regulator = &controller->regulator;
 	const struct stability_monitor *stability = &controller->stability;
 
+	false_alarm_step(controller);
 	if (regulator_overrides(regulator))
 		check_spindle(controller);
 	note_stable_cut(controller);
@@ -319,7 +325,7 @@ enum warning_due regulator_step(struct controller *controller)
 		return WARNING_NONE;
 	case CONTROL_JUDGING:
 	case CONTROL_KEEPING:
-		if (flagged && stability->chatters && may_move)
+		if (flagged && stability->chatters && may_move && !false_alarm_is_open(controller))
 			answer_chatter(controller);
 		return WARNING_NONE;
 	case CONTROL_WATCHING:

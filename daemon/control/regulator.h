@@ -15,6 +15,18 @@
 #define SPUN_UP_S 0.25
 #define DEEPER_SHARE 1.05 /* A depth counts as a new one from this ratio up. */
 
+/* This is how things stood before the chatter that is being answered, in case it was none. */
+struct checkpoint {
+	struct moment taken;
+	double until_s; /* It applies until this time on the sound's clock. */
+	int moves_since;
+
+	struct tool_history tool_history;
+	struct choices failed;
+	double cured_percent;
+	int moves;
+};
+
 /*
  * This is the state of one cut: one tool at one programmed speed, for one run of the spindle. It
  * starts as all zeros.
@@ -34,6 +46,9 @@ struct regulator {
 	double cured_percent;
 	double stable_s;      /* The cut has been stable for this long since the cure. */
 	double gave_up_depth; /* The regulator gave up at this depth, in m. */
+
+	struct checkpoint before;
+	int false_alarms; /* So many times in this cut, the chatter was the machine. */
 
 	double recommended_rpm;
 	bool uncured; /* The chatter flagged at `flagged_s` was acted on, and is not yet cured. */
@@ -68,6 +83,8 @@ struct controller {
 	bool resting; /* No move is allowed yet, since the return to 100 % at `released`. */
 	struct moment released;
 	bool episode_reported; /* The present episode has had an event, in any cut. */
+	unsigned proofs; /* The last verdict had this count of lines proved to be the machine's. */
+	struct machine_line dismissed; /* This awaits the next step, unless its frequency is 0. */
 
 	/* The rest is valid during one step. */
 	const struct control_input *input;

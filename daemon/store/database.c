@@ -26,6 +26,9 @@ static const char *const migrations[] = {
 	"CREATE TABLE cures (lesson INTEGER NOT NULL REFERENCES lessons ON DELETE CASCADE,"
 	" place INTEGER NOT NULL, programmed_rpm REAL, percent REAL,"
 	" PRIMARY KEY (lesson, place)) WITHOUT ROWID;",
+
+	"ALTER TABLE episodes ADD COLUMN level REAL;"
+	"ALTER TABLE episodes ADD COLUMN outcome TEXT;",
 };
 
 _Static_assert(ARRAY_SIZE(migrations) == SCHEMA_VERSION, "one migration for each version");
@@ -174,14 +177,17 @@ void database_open(struct database *database, const char *path)
 		migrate(database);
 }
 
-bool database_open_to_read(struct database *database, const char *path)
+int database_open_to_read(struct database *database, const char *path)
 {
 	struct stat status;
 
 	if (stat(path, &status) && errno == ENOENT)
-		return false;
+		return 0;
 	open_file(database, path, SQLITE_OPEN_READONLY);
-	return read_version(database) > 0 && !database->failed;
+
+	int version = read_version(database);
+
+	return database->failed ? 0 : version;
 }
 
 void database_close(struct database *database)

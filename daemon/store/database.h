@@ -7,7 +7,7 @@
 
 #include "rcsa/base/error.h"
 
-#define SCHEMA_VERSION 1
+#define SCHEMA_VERSION 2
 
 /* After a failure, every call but database_close() does nothing, so callers check once. */
 struct database {
@@ -20,8 +20,8 @@ struct database {
 /* Opens or creates the file for writing, checks it, and brings its schema up to date. */
 void database_open(struct database *database, const char *path);
 
-/* Returns false if there is no history there yet, or on a failure. */
-bool database_open_to_read(struct database *database, const char *path);
+/* Returns the schema's version, or 0 if there is no history there yet or on a failure. */
+int database_open_to_read(struct database *database, const char *path);
 
 /* Rolls back what was not committed, and leaves `database` as new. */
 void database_close(struct database *database);

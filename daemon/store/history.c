@@ -10,7 +10,8 @@
 
 #include "daemon/store/database.h"
 
-#define SET_ASIDE_MAX 100 /* a disk that has spoilt this many files needs a person */
+#define SET_ASIDE_MAX 100   /* a disk that has spoilt this many files needs a person */
+#define EPISODE_SLACK_S 0.2 /* An episode's start and its move are stamped within this time. */
 
 struct history {
 	struct database database;
@@ -130,14 +131,15 @@ static void insert_episode(struct database *database, const void *in, void *out)
 	const struct history_episode *episode = in;
 
 	(void)out;
-	database_run(database,
-		     "INSERT INTO episodes (time_s, tool, overhang_mm, rpm, chatter_hz, duration_s,"
-		     " recommended_rpm, tool_name, sound_path) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-		     VALUES(REAL(episode->time_s), INTEGER(episode->tool),
-			    REAL(episode->overhang / MM), REAL(episode->rpm),
-			    REAL(episode->chatter_hz), REAL(episode->duration_s),
-			    REAL(episode->recommended_rpm), TEXT(episode->tool_name),
-			    TEXT(episode->sound_path)));
+	database_run(
+		database,
+		"INSERT INTO episodes (time_s, tool, overhang_mm, rpm, chatter_hz, duration_s,"
+		" recommended_rpm, tool_name, sound_path, level, outcome)"
+		" VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+		VALUES(REAL(episode->time_s), INTEGER(episode->tool), REAL(episode->overhang / MM),
+		       REAL(episode->rpm), REAL(episode->chatter_hz), REAL(episode->duration_s),
+		       REAL(episode->recommended_rpm), TEXT(episode->tool_name),
+		       TEXT(episode->sound_path), REAL(episode->level), TEXT(episode->outcome)));
 	database_run(database, "DELETE FROM episodes WHERE id <= last_insert_rowid() - ?",
 		     VALUES(INTEGER(HISTORY_ROWS_MAX)));
 }
@@ -186,6 +188,26 @@ static void update_outcome(struct database *database, const void *in, void *out)
 			    INTEGER(event->tool), REAL(event->advice.rpm)));
 }
 
+/* An episode that is still open is not in the file yet, and brings its outcome with it. */
+static void blame_machine(struct database *database, const void *in, void *out)
+{
+	const struct timed_event *timed = in;
+	const struct control_event *event = timed->event;
+
+	(void)out;
+	database_run(database,
+		     "UPDATE moves SET outcome = ?, cured_after_s = 0"
+		     " WHERE id > (SELECT max(id) FROM moves) - ? AND tool = ?",
+		     VALUES(TEXT(control_event_name(event->kind)), INTEGER(event->moves),
+			    INTEGER(event->tool)));
+	database_run(database,
+		     "UPDATE episodes SET outcome = '" EPISODE_MACHINE "'"
+		     " WHERE id > (SELECT max(id) FROM episodes) - ? AND tool = ?"
+		     " AND time_s + duration_s >= ? AND outcome IS NULL",
+		     VALUES(INTEGER(event->moves), INTEGER(event->tool),
+			    REAL(timed->time_s - event->seconds - EPISODE_SLACK_S)));
+}
+
 int history_add_event(struct history *history, double time_s, const struct control_event *event,
 		      struct error *err)
 {
@@ -194,6 +216,9 @@ int history_add_event(struct history *history, double time_s, const struct contr
 	case CONTROL_REMEMBERED:
 		return transact(history, insert_move, &(struct timed_event){ time_s, event }, NULL,
 				err);
+	case CONTROL_MACHINE:
+		return transact(history, blame_machine, &(struct timed_event){ time_s, event },
+				NULL, err);
 	case CONTROL_ADVICE:
 	case CONTROL_INCURABLE:
 	case CONTROL_PREDICTED:
@@ -294,4 +319,51 @@ int history_load_tool(struct history *history, const struct tool_history_key *ke
 		return 0;
 	*tool_history = (struct tool_history){ .key = wanted };
 	return -1;
+}
+
+static void dismiss(struct database *database, const void *in, void *out)
+{
+	const struct value *id = VALUES(INTEGER(*(const int64_t *)in));
+	struct tool_history tool_history;
+	struct tool_history_key key = { .tool = -1 };
+	double rpm = 0, hz = 0;
+	sqlite3_stmt *row =
+		database_query(database,
+			       "SELECT tool, tool_hash, lessons.overhang_mm, rpm, chatter_hz"
+			       " FROM episodes JOIN lessons USING (tool) WHERE episodes.id = ?"
+			       " AND abs(episodes.overhang_mm - lessons.overhang_mm) < 0.1",
+			       id);
+
+	(void)out;
+	while (database_row(database, row)) {
+		key = (struct tool_history_key){ sqlite3_column_int(row, 0),
+						 (uint64_t)sqlite3_column_int64(row, 1),
+						 sqlite3_column_double(row, 2) * MM };
+		rpm = sqlite3_column_double(row, 3);
+		hz = sqlite3_column_double(row, 4);
+	}
+	database_run(database, "UPDATE episodes SET outcome = '" EPISODE_DISMISSED "' WHERE id = ?",
+		     id);
+	select_tool_history(database, &key, &tool_history);
+	if (tool_history_forget_chatter(&tool_history, rpm, hz))
+		replace_tool_history(database, &tool_history, NULL);
+}
+
+int history_dismiss(struct history *history, int64_t episode, struct error *err)
+{
+	return transact(history, dismiss, &episode, NULL, err);
+}
+
+static void undo_dismissal(struct database *database, const void *in, void *out)
+{
+	(void)out;
+	database_run(database,
+		     "UPDATE episodes SET outcome = NULL"
+		     " WHERE id = ? AND outcome = '" EPISODE_DISMISSED "'",
+		     VALUES(INTEGER(*(const int64_t *)in)));
+}
+
+int history_undo_dismissal(struct history *history, int64_t episode, struct error *err)
+{
+	return transact(history, undo_dismissal, &episode, NULL, err);
 }

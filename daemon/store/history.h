@@ -18,6 +18,10 @@
 #define HISTORY_ROWS_MAX 100000 /* episodes, and as many moves */
 #define HISTORY_TOOLS_MAX 5000
 
+/* An episode that turned out to be no chatter has one of these outcomes. */
+#define EPISODE_MACHINE "machine"
+#define EPISODE_DISMISSED "dismissed"
+
 struct history_episode {
 	double time_s;   /* of its start, since 1970 */
 	int tool;        /* -1 if unknown */
@@ -28,6 +32,9 @@ struct history_episode {
 	double recommended_rpm; /* 0 if none */
 	const char *tool_name;  /* or NULL */
 	const char *sound_path; /* or NULL */
+	double level;        /* the chatter's greatest RMS, where full scale is 1; 0 if unknown */
+	const char *outcome; /* or NULL */
+	int64_t id;          /* given by the file when the episode is added */
 };
 
 struct history_move {
@@ -64,6 +71,13 @@ int history_add_episode(struct history *history, const struct history_episode *e
 int history_add_event(struct history *history, double time_s, const struct control_event *event,
 		      struct error *err);
 
+/*
+ * Marks an episode as dismissed, and takes its chatter out of its tool's history. Undoing that only
+ * takes the mark away. An id that is not there changes nothing.
+ */
+int history_dismiss(struct history *history, int64_t episode, struct error *err);
+int history_undo_dismissal(struct history *history, int64_t episode, struct error *err);
+
 /* Replaces this tool's history at this overhang, and drops those of its file's older contents. */
 int history_save_tool(struct history *history, const struct tool_history *tool_history,
 		      struct error *err);
@@ -77,6 +91,7 @@ int history_load_tool(struct history *history, const struct tool_history_key *ke
 struct history_filter {
 	int tool;            /* -1 for all */
 	double from_s, to_s; /* since 1970; 0 leaves that end open */
+	int64_t id;          /* only the row with this id; 0 for all */
 };
 
 /* Each calls `visit` for every match, oldest first. A row's text lasts only for that call. */

@@ -7,22 +7,23 @@
 #include "daemon/store/database.h"
 #include "daemon/store/history.h"
 
-/* Returns the matching rows, or NULL if there can be none. */
-static sqlite3_stmt *select_rows(struct database *database, const char *path, const char *columns,
-				 const char *table, const struct history_filter *filter)
+#define EPISODE_COLUMNS "rpm, chatter_hz, duration_s, recommended_rpm, tool_name, sound_path, id"
+
+/* Returns the matching rows of an open file, or NULL on a failure. */
+static sqlite3_stmt *select_rows(struct database *database, const char *columns, const char *table,
+				 const struct history_filter *filter)
 {
 	char sql[512];
 
-	if (!database_open_to_read(database, path))
-		return NULL;
 	snprintf(sql, sizeof(sql),
 		 "CREATE TEMP TABLE found AS SELECT time_s, tool, overhang_mm, %s FROM %s"
 		 " WHERE (?1 < 0 OR tool = ?1) AND (?2 = 0 OR time_s >= ?2)"
-		 " AND (?3 = 0 OR time_s <= ?3) ORDER BY time_s, id",
+		 " AND (?3 = 0 OR time_s <= ?3) AND (?4 = 0 OR id = ?4) ORDER BY time_s, id",
 		 columns, table);
 	database_run(database, "PRAGMA temp_store = MEMORY", NULL);
 	database_run(database, sql,
-		     VALUES(INTEGER(filter->tool), REAL(filter->from_s), REAL(filter->to_s)));
+		     VALUES(INTEGER(filter->tool), REAL(filter->from_s), REAL(filter->to_s),
+			    INTEGER(filter->id)));
 	return database_query(database, "SELECT * FROM temp.found ORDER BY rowid", NULL);
 }
 
@@ -39,10 +40,10 @@ int history_list_episodes(const char *path, const struct history_filter *filter,
 			  void *context, struct error *err)
 {
 	struct database database = { 0 };
-	sqlite3_stmt *row =
-		select_rows(&database, path,
-			    "rpm, chatter_hz, duration_s, recommended_rpm, tool_name, sound_path",
-			    "episodes", filter);
+	int version = database_open_to_read(&database, path);
+	const char *columns =
+		version == 1 ? EPISODE_COLUMNS ", 0, NULL" : EPISODE_COLUMNS ", level, outcome";
+	sqlite3_stmt *row = version ? select_rows(&database, columns, "episodes", filter) : NULL;
 
 	while (database_row(&database, row)) {
 		struct history_episode episode = {
@@ -55,6 +56,9 @@ int history_list_episodes(const char *path, const struct history_filter *filter,
 			.recommended_rpm = sqlite3_column_double(row, 6),
 			.tool_name = (const char *)sqlite3_column_text(row, 7),
 			.sound_path = (const char *)sqlite3_column_text(row, 8),
+			.id = sqlite3_column_int64(row, 9),
+			.level = sqlite3_column_double(row, 10),
+			.outcome = (const char *)sqlite3_column_text(row, 11),
 		};
 
 		visit(&episode, context);
@@ -67,10 +71,11 @@ int history_list_moves(const char *path, const struct history_filter *filter,
 		       struct error *err)
 {
 	struct database database = { 0 };
-	sqlite3_stmt *row = select_rows(
-		&database, path,
-		"programmed_rpm, from_rpm, to_rpm, percent, chatter_hz, outcome, cured_after_s",
-		"moves", filter);
+	const char *columns =
+		"programmed_rpm, from_rpm, to_rpm, percent, chatter_hz, outcome, cured_after_s";
+	sqlite3_stmt *row = database_open_to_read(&database, path)
+				    ? select_rows(&database, columns, "moves", filter)
+				    : NULL;
 
 	while (database_row(&database, row)) {
 		struct history_move move = {

@@ -155,11 +155,14 @@ class ClientPlc(Plc):
 
 
 class Spindle(Looper):
-    """Streams a cut to a FIFO. When `deep`, it chatters at any speed within 1.5 % of RPM."""
+    """Streams a cut to a FIFO. When `deep`, it chatters at any speed within 1.5 % of RPM.
+
+    When it `whines`, it makes the same sound at every speed, as no chatter does.
+    """
 
     def __init__(self, fifo, plc):
         self.fifo, self.plc = fifo, plc
-        self.deep = self.stalled = False
+        self.deep = self.whines = self.stalled = False
         self.microphone = self.tach = self.operator = 1.0
         self.percent = lambda: plc[SPINDLE] / 10 or 100
         self.rpm, self.turns, self.size = RPM, 0.0, 0.0
@@ -170,7 +173,7 @@ class Spindle(Looper):
         step_s = FRAMES / RATE
         wanted = self.plc[PROGRAMMED] * self.percent() / 100 * self.operator
         self.rpm += np.clip(wanted - self.rpm, -10000 * step_s, 10000 * step_s)
-        unstable = self.deep and abs(self.rpm / RPM - 1) < 0.015
+        unstable = self.whines or (self.deep and abs(self.rpm / RPM - 1) < 0.015)
         size = min(max(self.size, 0.004) * 1.25, 0.3) if unstable else self.size * 0.75
         ticks = np.arange(1, FRAMES + 1) / RATE
         turns, times = self.turns + self.rpm / 60 * ticks, self.time_s + ticks

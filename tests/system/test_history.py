@@ -51,7 +51,8 @@ def test_lists_what_the_daemon_detected(shop, chatterctl):
 def test_people_read_moves_after_their_episode(history):
     lines = [" ".join(line.split()) for line in history().splitlines()]
     assert lines[:3] == [
-        "2026-03-01 11:00:00 T3 chatter at 1210 Hz for 0.80 s, at 14000 rpm; recommended 16800 rpm",
+        "2026-03-01 11:00:00 T3 chatter at 1210 Hz for 0.80 s, at 14000 rpm; recommended 16800 rpm"
+        " (episode 1)",
         "2026-03-01 11:00:00 T3 override 110 % to 15400 rpm: failed",
         "2026-03-01 11:00:00 T3 override 120 % to 16800 rpm: cured after 0.81 s"]
     assert lines[5].endswith("from memory: no outcome")
@@ -63,7 +64,8 @@ def test_json_has_null_for_the_unknown(history):
     assert listed["episodes"][0] == {
         "time": "2026-03-01T11:00:00+01:00", "unix_time_s": MARCH + 10 * HOUR, "tool": 3,
         "tool_name": "16 mm rougher", "overhang_mm": 60, "rpm": 14000, "frequency_hz": 1210.4,
-        "duration_s": 0.8, "recommended_rpm": 16800, "sound_file": None}
+        "duration_s": 0.8, "recommended_rpm": 16800, "sound_file": None, "id": 1,
+        "outcome": None}
     assert listed["episodes"][2]["tool"] is listed["episodes"][2]["recommended_rpm"] is None
     assert [move["outcome"] for move in listed["moves"]] == ["failed", "cured", None]
 

@@ -105,7 +105,8 @@ def test_the_daemon_recalls_the_cures_and_keeps_the_old_rows(daemon, released, m
     assert daemon.stop() == 0
 
     for table, rows in before.items():
-        assert stored(released, table)[:len(rows)] == rows, table
+        added = (None, None) if table == "episodes" else ()
+        assert stored(released, table)[:len(rows)] == [row + added for row in rows], table
     assert len(stored(released, "moves")) > len(before["moves"])
     assert (released / CLIP).read_bytes() == (FIXTURES / "released" / CLIP).read_bytes()
 

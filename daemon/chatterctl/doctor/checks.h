@@ -19,6 +19,9 @@ void check_options(struct findings *findings, const struct options *options);
 /* Returns the library, or NULL if there is none. */
 struct tool_library *check_tools(struct findings *findings, const char *folder);
 
+/* Tells the machine's own lines, as they are stored in the state folder, which may be empty. */
+void check_machine(struct findings *findings, const char *state);
+
 struct cnc_seen {
 	bool contact;
 	struct cnc_state state;

@@ -2,12 +2,13 @@
 
 #include <jansson.h>
 #include <math.h>
+#include <string.h>
 
 #include "daemon/chatterctl/history/calendar.h"
 #include "daemon/chatterctl/printable.h"
 #include "rcsa/base/units.h"
 
-#define FIELDS 11
+#define FIELDS 12
 
 /* One value of a row, for CSV and JSON alike. */
 struct field {
@@ -42,6 +43,8 @@ static struct row episode_row(const struct history_episode *episode)
 				   { "duration_s", episode->duration_s, .decimals = 2 },
 				   { "recommended_rpm", .number = known(episode->recommended_rpm) },
 				   { "sound_file", .text = episode->sound_path },
+				   { "id", .number = (double)episode->id },
+				   { "outcome", .text = episode->outcome },
 			   } };
 
 	return row;
@@ -148,7 +151,12 @@ static void tell_episode(const struct history_episode *episode)
 		printf(", at %.0f rpm", episode->rpm);
 	if (episode->recommended_rpm > 0)
 		printf("; recommended %.0f rpm", episode->recommended_rpm);
-	putchar('\n');
+	printf(" (episode %lld)\n", (long long)episode->id);
+	if (*episode->outcome)
+		printf("%26s  no chatter: %s\n", "",
+		       strcmp(episode->outcome, EPISODE_DISMISSED) == 0
+			       ? "dismissed"
+			       : "a change of speed showed that it was the machine");
 	if (*episode->sound_path)
 		printf("%26s  sound in %s\n", "", episode->sound_path);
 }

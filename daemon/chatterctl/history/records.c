@@ -28,11 +28,13 @@ static int check_folder(const char *folder, const char *path, struct error *err)
 	return fail(err, "%s: %s; join the group that owns it, or use sudo", path, strerror(errno));
 }
 
-static int locate(struct records *records, const struct args *args, struct error *err)
+int state_locate(struct state_place *place, const struct args *args, struct error *err)
 {
 	const char *config = args_text(args, "config"), *state = args_text(args, "state");
+	char path[PATH_MAX + sizeof(HISTORY_FILE)];
 	struct options options;
 
+	place->tools[0] = place->socket[0] = '\0';
 	if (config && state)
 		return misuse(err, "give --config or --state, not both");
 	if (!config && !state && access(OPTIONS_DEFAULT_PATH, R_OK) == 0)
@@ -43,12 +45,14 @@ static int locate(struct records *records, const struct args *args, struct error
 		if (!options.state[0])
 			return fail(err, "%s: no history is kept; give state in [paths]", config);
 		state = options.state;
-		memcpy(records->tools, options.tools, sizeof(records->tools));
+		memcpy(place->tools, options.tools, sizeof(place->tools));
+		snprintf(place->socket, sizeof(place->socket), "%s", options.socket);
 	}
 	if (!state)
 		state = INSTALLED_STATE;
-	snprintf(records->path, sizeof(records->path), "%s/" HISTORY_FILE, state);
-	return check_folder(state, records->path, err);
+	snprintf(place->folder, sizeof(place->folder), "%s", state);
+	snprintf(path, sizeof(path), "%s/" HISTORY_FILE, place->folder);
+	return check_folder(state, path, err);
 }
 
 static const char *keep_text(struct records *records, const char *text)
@@ -71,6 +75,7 @@ static void keep_episode(const struct history_episode *episode, void *context)
 	*kept = *episode;
 	kept->tool_name = keep_text(records, episode->tool_name);
 	kept->sound_path = keep_text(records, episode->sound_path);
+	kept->outcome = keep_text(records, episode->outcome);
 }
 
 static void keep_move(const struct history_move *move, void *context)
@@ -145,8 +150,10 @@ static void count_rows(struct records *records)
 		const struct history_episode *episode = &records->episodes[i];
 		struct tool_tally *tally = tally_of(records, episode->tool);
 
-		tally->episodes++;
-		tally->chatter_s += episode->duration_s;
+		if (!*episode->outcome) {
+			tally->episodes++;
+			tally->chatter_s += episode->duration_s;
+		}
 		tally->overhang = episode->overhang;
 		if (*episode->tool_name)
 			tally->name = episode->tool_name;
@@ -159,10 +166,13 @@ int records_read(struct records *records, const struct args *args,
 {
 	*records = (struct records){ 0 };
 
-	int status = locate(records, args, err);
+	struct state_place place;
+	int status = state_locate(&place, args, err);
 
 	if (status)
 		return status;
+	snprintf(records->path, sizeof(records->path), "%s/" HISTORY_FILE, place.folder);
+	memcpy(records->tools, place.tools, sizeof(records->tools));
 	/* Room for all that the daemon keeps. Pages that stay untouched cost nothing. */
 	records->episodes = allocate(HISTORY_ROWS_MAX, sizeof(*records->episodes), err);
 	records->moves = allocate(HISTORY_ROWS_MAX, sizeof(*records->moves), err);
@@ -184,6 +194,7 @@ void records_release(struct records *records)
 	for (size_t i = 0; i < records->episode_count; i++) {
 		free((char *)records->episodes[i].tool_name);
 		free((char *)records->episodes[i].sound_path);
+		free((char *)records->episodes[i].outcome);
 	}
 	for (size_t i = 0; i < records->move_count; i++)
 		free((char *)records->moves[i].outcome);

@@ -13,6 +13,14 @@
 	{ "state", "DIR", .help = "or that folder itself, which holds the history" }
 /* clang-format on */
 
+/* Where a daemon keeps its state. The other two are empty unless its configuration was read. */
+struct state_place {
+	char folder[PATH_MAX], tools[PATH_MAX], socket[PATH_MAX];
+};
+
+/* Finds what RECORDS_FLAGS point to, or else the installed daemon's. Returns as a command does. */
+int state_locate(struct state_place *place, const struct args *args, struct error *err);
+
 struct tool_tally {
 	int tool;         /* -1 if unknown */
 	const char *name; /* the latest; may be empty */

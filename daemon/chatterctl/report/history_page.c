@@ -199,7 +199,7 @@ static void list_episodes(struct page *page, const struct records *records)
 {
 	size_t oldest = begin_rows(page, "Episodes", records->episode_count,
 				   "Time|Tool|Overhang (mm)|Speed (rpm)|Chatter (Hz)|Lasted (s)|"
-				   "Recommended (rpm)");
+				   "Recommended (rpm)|Episode|Outcome");
 
 	for (size_t i = records->episode_count; i-- > oldest;) {
 		const struct history_episode *episode = &records->episodes[i];
@@ -210,6 +210,8 @@ static void list_episodes(struct page *page, const struct records *records)
 		page_number(page, episode->chatter_hz, 0);
 		page_number(page, episode->duration_s, 2);
 		page_number(page, episode->recommended_rpm, 0);
+		page_number(page, (double)episode->id, 0);
+		page_cell(page, "%s", *episode->outcome ? episode->outcome : "–");
 	}
 	page_table_end(page);
 }

@@ -235,7 +235,7 @@ struct heard heard_in_history(struct page *page, const struct records *records, 
 		const struct history_episode *episode = &records->episodes[i];
 
 		if (episode->tool != tool || !same_overhang(episode->overhang, overhang) ||
-		    !(episode->rpm > 0 && episode->chatter_hz > 0))
+		    *episode->outcome || !(episode->rpm > 0 && episode->chatter_hz > 0))
 			continue;
 		heard.cuts[heard.count++] = (struct heard_cut){ episode->rpm, episode->chatter_hz };
 		if (episode->recommended_rpm > 0)

@@ -7,6 +7,7 @@
 #include "daemon/control/select/jitter.h"
 
 #define ALIKE_DEPTH_SHARE 0.1 /* Any predicted limit errs by more than this share. */
+#define SAME_LINE_SHARE 0.02  /* A sideband's slip and an episode's mean differ by less. */
 
 bool tool_history_key_equal(const struct tool_history_key *key,
 			    const struct tool_history_key *other)
@@ -47,6 +48,30 @@ void tool_history_set_cure(struct tool_history *history, double programmed_rpm, 
 		history->cures[kept++] = (struct cure){ programmed_rpm, percent };
 	}
 	history->cure_count = kept;
+}
+
+bool tool_history_forget_chatter(struct tool_history *history, double rpm, double hz)
+{
+	size_t count = history->trial_count;
+	bool chatters = false;
+
+	history->trial_count = 0;
+	for (size_t i = 0; i < count; i++) {
+		struct speed_trial trial = history->trials[i];
+		bool here = fabs(trial.rpm - rpm) <= SPEED_ERROR_MAX * rpm && trial.chatter_hz > 0;
+
+		if (here && fabs(trial.chatter_hz - hz) <= SAME_LINE_SHARE * hz)
+			continue;
+		chatters |= here;
+		history->trials[history->trial_count++] = trial;
+	}
+	if (history->trial_count == count)
+		return false;
+	for (size_t i = history->cure_count; !chatters && i-- > 0;)
+		if (i < history->cure_count &&
+		    fabs(history->cures[i].programmed_rpm - rpm) <= SPEED_ERROR_MAX * rpm)
+			tool_history_set_cure(history, history->cures[i].programmed_rpm, 0);
+	return true;
 }
 
 double tool_history_cure(const struct tool_history *history, double programmed_rpm)

@@ -48,6 +48,12 @@ void tool_history_add_trial(struct tool_history *history, const struct speed_tri
 /* Keeps the override that cures this programmed speed; 0 forgets it. */
 void tool_history_set_cure(struct tool_history *history, double programmed_rpm, double percent);
 
+/*
+ * Drops the trials that had chatter at about this speed and frequency, and returns whether there
+ * were any. The cures for the speed go too, unless other chatter was heard there.
+ */
+bool tool_history_forget_chatter(struct tool_history *history, double rpm, double hz);
+
 /* Returns the override that cured this programmed speed, or 0. */
 double tool_history_cure(const struct tool_history *history, double programmed_rpm);
 

@@ -15,8 +15,9 @@
 
 static struct error err;
 static const struct history_filter everything = { .tool = -1 };
-static const struct history_episode episode = { 1000, 7,     42.5 * MM,    12000, 1067,
-						0.31, 10680, "Ø10 'long'", NULL };
+static const struct history_episode episode = {
+	1000, 7, 42.5 * MM, 12000, 1067, 0.31, 10680, "Ø10 'long'", .sound_path = NULL
+};
 
 static struct history *create(const char *path)
 {
@@ -106,8 +107,8 @@ static void lists_episodes_by_tool_and_time(void **state)
 		assert_ok(history_add_episode(history, &next, &err), err);
 	}
 	assert_int_equal(count_episodes(path, everything), 6);
-	assert_int_equal(count_episodes(path, (struct history_filter){ 8, 0, 0 }), 3);
-	assert_int_equal(count_episodes(path, (struct history_filter){ 7, 1001, 1004 }), 2);
+	assert_int_equal(count_episodes(path, (struct history_filter){ .tool = 8 }), 3);
+	assert_int_equal(count_episodes(path, (struct history_filter){ 7, 1001, .to_s = 1004 }), 2);
 	history_destroy(history);
 }
 
