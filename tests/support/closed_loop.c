@@ -3,10 +3,9 @@
 #include <math.h>
 
 #include "daemon/detect/detector.h"
-#include "daemon/simulator/microphone.h"
-#include "daemon/simulator/pickup.h"
 #include "tests/support/control_defaults.h"
 #include "tests/support/must.h"
+#include "tests/support/shop.h"
 
 #define ENTRY_S 0.6
 #define UNSTABLE_S 1.2
@@ -21,9 +20,7 @@
 struct loop {
 	const struct loop_case *cut;
 	const struct loop_setup *setup;
-	struct mill *mill;
-	struct microphone *microphone;
-	struct pickup *pickup;
+	struct shop shop;
 	struct detector *detector;
 	struct controller *controller;
 
@@ -46,8 +43,6 @@ struct loop_setup loop_setup_usual(void)
 static void build(struct loop *loop)
 {
 	const struct mill_config *mill = &loop->cut->mill;
-	struct microphone_config microphone = microphone_typical(mill);
-	struct pickup_config pickup = pickup_typical(mill);
 	struct detector_config detector = {
 		.sample_rate = mill->sample_rate,
 		.tach = loop->setup->microphone_alone ? TACH_NONE : TACH_AUDIO,
@@ -56,9 +51,7 @@ static void build(struct loop *loop)
 	};
 	struct error err;
 
-	loop->mill = must_have(mill_create(mill, &err), &err);
-	loop->microphone = must_have(microphone_create(&microphone, &err), &err);
-	loop->pickup = must_have(pickup_create(&pickup, &err), &err);
+	loop->shop = shop_open(mill, loop->setup->machine);
 	loop->detector = must_have(detector_create(&detector, &err), &err);
 	loop->controller = must_have(controller_create(&loop->setup->config, &err), &err);
 	loop->hint = (struct detector_hint){ .rpm = loop->cut->programmed_rpm,
@@ -71,9 +64,7 @@ static void take_apart(struct loop *loop)
 {
 	controller_destroy(loop->controller);
 	detector_destroy(loop->detector);
-	pickup_destroy(loop->pickup);
-	microphone_destroy(loop->microphone);
-	mill_destroy(loop->mill);
+	shop_close(&loop->shop);
 }
 
 /* It passes the limit at UNSTABLE_S. */
@@ -95,12 +86,9 @@ static const struct verdict *cut_block(struct loop *loop, const struct cnc_comma
 		.feed = command->feed_hold ? 0 : feed,
 		.depth = depth_at(cut, time_s),
 	};
-	struct block block = { .frames = (size_t)lround(BLOCK_SECONDS * cut->mill.sample_rate) };
-	struct mill_sample samples[BLOCK_FRAMES_MAX];
+	struct block block = { 0 };
 
-	mill_run(loop->mill, &setting, samples, block.frames);
-	microphone_hear(loop->microphone, samples, NULL, block.mic, block.frames);
-	pickup_sense(loop->pickup, samples, block.tach, block.frames);
+	shop_run(&loop->shop, &setting, &block);
 	return detector_update(loop->detector, &block, &loop->hint);
 }
 
@@ -112,6 +100,7 @@ static void note_event(struct loop *loop, const struct control_event *event, dou
 		fprintf(loop->setup->journal, "%7.3f s  %s\n", time_s - UNSTABLE_S,
 			control_event_text(event, text, sizeof(text)));
 	loop->last_event_s = time_s;
+	loop->result.false_alarms += event->kind == CONTROL_MACHINE;
 	if (event->kind == CONTROL_INCURABLE)
 		loop->result.gave_up = *event;
 	if (event->kind != CONTROL_MOVE)
@@ -187,7 +176,7 @@ struct loop_result closed_loop_run(const struct loop_case *cut, const struct loo
 		time_s = (double)(block + 1) * BLOCK_SECONDS;
 		control(&loop, verdict, time_s);
 		loop.sent[(block + 1 + delay) % DELAY_BLOCKS_MAX] = loop.result.command;
-		if (time_s > UNSTABLE_S && mill_state(loop.mill).tooth_change >
+		if (time_s > UNSTABLE_S && mill_state(loop.shop.mill).tooth_change >
 						   QUIET_CHANGE * cut->mill.cut.feed_per_tooth)
 			loop.result.quiet_s = time_s - UNSTABLE_S;
 	}

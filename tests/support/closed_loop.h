@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "daemon/control/controller.h"
+#include "daemon/simulator/machine.h"
 #include "tests/support/loop_case.h"
 
 struct loop_setup {
@@ -13,7 +14,8 @@ struct loop_setup {
 	bool microphone_alone; /* no tach, and no actual speed from the CNC */
 	const struct predicted_lobes *predicted;
 	const struct tool_history *tool_history; /* of an earlier part, or NULL */
-	FILE *journal;                           /* gets the events' sentences, or NULL */
+	const struct machine_config *machine; /* its own sound, as shop_open() takes it; or NULL */
+	FILE *journal;                        /* gets the events' sentences, or NULL */
 };
 
 /* Auto mode with a tach, and a CNC that acts within one Modbus poll. */
@@ -27,7 +29,8 @@ struct loop_result {
 	double flagged_s; /* infinite if it never was */
 	double quiet_s;   /* the last time that the tool chattered */
 	int moves;
-	bool repeated; /* a move went to a speed that had been left */
+	int false_alarms; /* times that the chatter was taken for the machine */
+	bool repeated;    /* a move went to a speed that had been left */
 	enum control_state state;
 	struct cnc_command command;
 	struct control_event gave_up; /* all zeros if it did not */
