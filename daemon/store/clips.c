@@ -63,6 +63,9 @@ static int write_wav(const struct clip *clip, int fd, struct error *err)
 	sf_count_t frames = (sf_count_t)clip->frames;
 	int result = 0;
 
+	/* Finding the peak for the header would cost as much as the write. */
+	if (file)
+		sf_command(file, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
 	if (!file || sf_writef_float(file, clip->samples, frames) != frames)
 		result = fail(err, "%s", sf_strerror(file));
 	if (file && (sf_close(file) || fsync(fd)) && result == 0)
