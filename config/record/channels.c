@@ -22,8 +22,8 @@
 #define ON_LEVEL_SHARE 0.9 /* It is on one of them in this share of the rows. */
 
 #define OTHER_WORDS                                                                                \
-	"temp tempe* °c tach* rpm speed drehzahl pulse* trig* index gyr* gx gy gz mag* abs* "     \
-	"total resultant rms batt* humid* pressure "
+	"temp tempe* °c tach* rpm speed drehzahl pulse* index gyr* gx gy gz mag* abs* "     \
+	"total resultant rms batt* humid* dt delta* timestamp "
 #define SPECTRUM_WORDS "freq* fréq* hz "
 
 /* Of the channels that move like a vibration, those with the surest label are taken. */
@@ -119,7 +119,7 @@ static enum kind kind_of(const struct sheet *sheet, size_t channel)
 	if (label_mentions(label, AXIS_WORDS))
 		return KIND_AXIS;
 	if (habit.changing < HELD_SHARE || habit.step < SLOW_STEP_SHARE ||
-	    habit.counting > COUNTING_SHARE || label_mentions(label, TIME_WORDS))
+	    habit.counting > COUNTING_SHARE)
 		return KIND_OTHER;
 	return habit.on_level > ON_LEVEL_SHARE ? KIND_PULSES : KIND_UNNAMED;
 }

@@ -68,7 +68,7 @@ static void note_columns_without_numbers(const struct sheet *sheet, const struct
 			column++;
 		else if (label_mentions(header->at[place],
 					TIME_WORDS ACCELERATION_WORDS AXIS_WORDS) &&
-			 !label_mentions(header->at[place], "date "))
+			 !label_mentions(header->at[place], "date value "))
 			sheet_note(sheet, "column %zu holds no plain numbers, and is left out",
 				   place + 1);
 	}

@@ -35,6 +35,8 @@ struct reader {
 	const char *stray;
 	int head_line; /* the last above the rows */
 	struct table_limits limits;
+	bool starts_blank;  /* The rows leave their first cell empty, where the header has its keys.
+			     */
 	size_t first_width; /* The first row has this many cells. */
 	struct cells cells;
 };
@@ -169,6 +171,7 @@ static void find_layout(struct reader *reader, char *text)
 			best = layout;
 	}
 	table->separator = best.separator;
+	reader->starts_blank = best.samples && 2 * best.filled[0] < best.rows;
 	for (size_t i = 0; i < TABLE_MAX_CELLS; i++)
 		if (is_column(&best, i))
 			table->cell_of[table->columns++] = i;
@@ -195,6 +198,8 @@ static bool is_row(const struct reader *reader)
 		return false;
 	if (table->rows)
 		return true;
+	if (reader->starts_blank && *reader->cells.at[0])
+		return false;
 	for (size_t i = 0; i < table->columns; i++)
 		numbers += is_number(cell_in(reader, i), samples);
 	return numbers >= (table->columns > 1 ? 2 : 1) &&

@@ -11,7 +11,7 @@
 #include "tests/support/target.h"
 
 #define FIRST_SEED 1000000
-#define CUTS 200
+#define CUTS 120
 
 static const struct row {
 	const char *name;

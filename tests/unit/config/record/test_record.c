@@ -145,6 +145,21 @@ static void a_header_gives_the_rate(void **state)
 	reads("Rate: 1650\n", numbered, "columns 2, 3 and 4");
 }
 
+static void after_a_blank(FILE *out, int row)
+{
+	fprintf(out, "\t%.3f\t%.3f\n", wave(row, 0), wave(row, 1));
+}
+
+static void labview_settings_are_no_rows(void **state)
+{
+	(void)state;
+	reads("Samples\t5000\t5000\nDate\t2026/03/01\t2026/03/"
+	      "01\nX0\t0\t0\nDelta_X\t6.0606E-4\t6.0606E-4\n"
+	      "***End_of_Header***\nX_Value\tTime waveform\tVelocity mm/s\tComment\n",
+	      after_a_blank, "columns 2 \"Time waveform\"");
+	assert_int_equal(record.note_count, 0);
+}
+
 static void a_rate_is_never_guessed(void **state)
 {
 	(void)state;
@@ -305,6 +320,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(any_time_gives_the_rate),
 		cmocka_unit_test(a_header_gives_the_rate),
+		cmocka_unit_test(labview_settings_are_no_rows),
 		cmocka_unit_test(a_rate_is_never_guessed),
 		cmocka_unit_test(other_columns_are_left_out),
 		cmocka_unit_test(samples_keep_their_shape_and_lose_their_offset),
