@@ -22,7 +22,7 @@
 #define ON_LEVEL_SHARE 0.9 /* It is on one of them in this share of the rows. */
 
 #define OTHER_WORDS                                                                                \
-	"temp tempe* °c tach* rpm speed drehzahl pulse* index gyr* gx gy gz mag* abs* "     \
+	"temp tempe* °c tach* rpm speed drehzahl pulse* index gyr* gx gy gz mag* abs* "           \
 	"total resultant rms batt* humid* dt delta* timestamp "
 #define SPECTRUM_WORDS "freq* fréq* hz "
 
