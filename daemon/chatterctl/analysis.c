@@ -14,6 +14,7 @@
 #define MUCH 0.25 /* A fault counts as lasting if it covers this share of the file. */
 /* The spindle must be heard for this long without a break, or for a third of the file. */
 #define HEARD_SECONDS 0.5
+#define MISFIT_LAG_SECONDS 2.0 /* A misfit may take this long to be found. */
 
 /*
  * Any shop's noise has lines that fit some speed for a moment, but a spindle holds its speed. So
@@ -27,6 +28,10 @@
 #define HELD_CUT_SECONDS 0.4 /* A hold must include this much cutting. */
 /* A hold with no cut must be this share of the time with any speed. */
 #define IDLE_HELD_SHARE 0.5
+/* Another machine's lines fit some speed, but make a series of it for less than this share. */
+#define AUDIBLE_SHARE 0.02
+/* With a series for this share, and a cut, the speed may vary, as some controls make it do. */
+#define PLAINLY_AUDIBLE_SHARE 0.3
 
 struct mean {
 	double sum, count;
@@ -50,8 +55,13 @@ struct run {
 	double unknown_s;       /* The state was last unknown at this time. */
 	double longest_heard_s; /* The state was known for this long at a stretch. */
 	double heard_s;         /* The state was known for this long in all. */
+	double audible_s; /* The speed had harmonics in the sound for this much of that time. */
 	struct hold hold;
 	double loudest;
+
+	struct misfit misfit; /* This is the latest. */
+	double misfit_s;
+	double judged_s; /* A cut was judged for this long, not counting the run-up to a misfit. */
 };
 
 static void mean_add(struct mean *mean, double value)
@@ -164,16 +174,44 @@ static bool was_held(const struct hold *hold, double heard_s)
 	       hold->longest_s > IDLE_HELD_SHARE * heard_s;
 }
 
+static bool is_spindle(const struct run *run)
+{
+	if (run->audible_s > PLAINLY_AUDIBLE_SHARE * run->heard_s &&
+	    run->judged_s > HELD_CUT_SECONDS)
+		return true;
+	return was_held(&run->hold, run->heard_s) && run->audible_s > AUDIBLE_SHARE * run->heard_s;
+}
+
+/* What was judged just before a misfit was found had the same wrong speed. */
+static void follow_misfit(struct run *run, const struct verdict *verdict, double seconds)
+{
+	if (verdict->misfit.fault && run->misfit_s == 0)
+		run->judged_s = fmax(run->judged_s - MISFIT_LAG_SECONDS, 0);
+	if (verdict->misfit.fault) {
+		run->misfit = verdict->misfit;
+		run->misfit_s += seconds;
+	} else if (is_cutting(verdict)) {
+		run->judged_s += seconds;
+	}
+}
+
 static int take_verdict(struct run *run, const struct verdict *verdict, struct error *err)
 {
 	struct analysis *analysis = run->analysis;
 	bool cutting = is_cutting(verdict);
 
+	/* Until an echo was found, it doubled the speed. */
+	if (verdict->faults & FAULT_TACH_ECHO &&
+	    analysis->fault_seconds[ffs(FAULT_TACH_ECHO) - 1] == 0)
+		run->cutting_rpm = run->turning_rpm = run->stretch_rpm = (struct mean){ 0 };
 	for (int bit = 0; bit < FAULT_KINDS; bit++)
 		if (verdict->faults & 1U << bit)
 			analysis->fault_seconds[bit] += verdict->time_s - analysis->seconds;
 	if (verdict->state != CUT_UNKNOWN)
 		run->heard_s += verdict->time_s - analysis->seconds;
+	if (verdict->state != CUT_UNKNOWN && verdict->speed_audible)
+		run->audible_s += verdict->time_s - analysis->seconds;
+	follow_misfit(run, verdict, verdict->time_s - analysis->seconds);
 	analysis->seconds = verdict->time_s;
 	if (verdict->state == CUT_UNKNOWN)
 		run->unknown_s = verdict->time_s;
@@ -233,6 +271,9 @@ static int check_heard(const struct run *run, const struct analysis_request *req
 			"%s: channel %d carries pulses and channel %d sound; swap --mic-channel "
 			"and --tach-channel",
 			request->path, mic_channel, request->tach_channel);
+	if (run->misfit_s > MUCH * run->judged_s)
+		return fail(err, "%s: %s; %s", request->path, misfit_describe(&run->misfit).text,
+			    misfit_flags(&run->misfit).text);
 	if (analysis->episode_count)
 		return 0;
 	if (analysis->seconds > 0 && run->loudest < SILENT_LEVEL)
@@ -241,7 +282,7 @@ static int check_heard(const struct run *run, const struct analysis_request *req
 			    "microphone and --mic-channel",
 			    request->path, mic_channel);
 	if (run->longest_heard_s > fmin(HEARD_SECONDS, analysis->seconds / 3) &&
-	    (request->tach_channel || was_held(&run->hold, run->heard_s)))
+	    (request->tach_channel || is_spindle(run)))
 		return 0;
 	if (analysis->seconds < HEARD_SECONDS)
 		return fail(err,

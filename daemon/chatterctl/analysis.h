@@ -6,7 +6,7 @@
 #include "daemon/detect/detector.h"
 #include "daemon/detect/episode.h"
 
-#define FAULT_KINDS 5 /* the bits of enum sensor_fault */
+#define FAULT_KINDS 9 /* the bits of enum sensor_fault */
 
 struct analysis_request {
 	const char *path;

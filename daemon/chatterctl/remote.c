@@ -82,6 +82,7 @@ static void print_override(const json_t *override)
 static void print_sensors(const json_t *sensors)
 {
 	const json_t *faults = json_object_get(sensors, "faults");
+	const json_t *misfit = json_object_get(sensors, "misfit");
 
 	printf("sensors    %s", !is_set(sensors, "hearing")  ? "NO SOUND"
 				: is_set(sensors, "healthy") ? "healthy"
@@ -94,6 +95,8 @@ static void print_sensors(const json_t *sensors)
 	for (size_t i = 0; i < json_array_size(faults); i++)
 		printf(", %s", json_string_value(json_array_get(faults, i)));
 	putchar('\n');
+	if (json_is_object(misfit))
+		printf("           %s; %s\n", text(misfit, "text"), text(misfit, "cure"));
 }
 
 static void print_cnc(const json_t *cnc)

@@ -16,7 +16,8 @@
 
 static const struct {
 	enum sensor_fault fault;
-	const char *cure, *end;
+	const char *cure; /* This is NULL for a misfit, which has words of its own. */
+	const char *end;
 } fault_texts[] = {
 	{ FAULT_MIC_SILENT, "check its cable, its power and the capture volume",
 	  "the microphone is heard again" },
@@ -26,6 +27,11 @@ static const struct {
 	{ FAULT_TACH_DEAD, "check the tach's wiring", "the tach gives pulses again" },
 	{ FAULT_TACH_DISAGREES, "check pulses_per_rev and the register's scale",
 	  "the tach agrees with the CNC again" },
+	{ FAULT_TACH_MISFIT, NULL, "the sound no longer contradicts the tach" },
+	{ FAULT_SPEED_MISFIT, NULL, "the sound no longer contradicts the stated speed" },
+	{ FAULT_TEETH_MISFIT, NULL, "the sound no longer contradicts the tooth count" },
+	{ FAULT_TACH_ECHO, "check its gap and its target, or double pulses_per_rev",
+	  "the tach's pulses no longer come twice" },
 };
 
 /* Returns whether `value` has now lasted long enough to be logged, and is not logged yet. */
@@ -60,6 +66,21 @@ static struct label label_of(int tool)
 	return label;
 }
 
+static void log_misfit(const struct verdict *verdict)
+{
+	const struct misfit *misfit = &verdict->misfit;
+	const struct fact facts[] = {
+		{ "FAULT", .text = sensor_fault_word((enum sensor_fault)misfit->fault) },
+		{ "RPM", .value = known(verdict->rpm) },
+		{ "FITTING_RPM", .value = misfit->best.rpm },
+		{ "FITTING_TEETH", .value = known(misfit->best.teeth) },
+		{ 0 },
+	};
+
+	journal_say(MESSAGE_SENSOR_FAULT, facts, "no advice and no override, as %s; %s",
+		    misfit_describe(misfit).text, misfit_settings(misfit).text);
+}
+
 static void log_faults(struct event_log *event_log, const struct verdict *verdict)
 {
 	unsigned before = event_log->faults.logged;
@@ -67,13 +88,15 @@ static void log_faults(struct event_log *event_log, const struct verdict *verdic
 
 	if (!settles(&event_log->faults, verdict->faults, verdict->time_s, wait_s))
 		return;
+	if (verdict->misfit.fault & ~before)
+		log_misfit(verdict);
 	for (size_t i = 0; i < ARRAY_SIZE(fault_texts); i++) {
 		const struct fact facts[] = { { "FAULT",
 						.text = sensor_fault_word(fault_texts[i].fault) },
 					      { "RPM", .value = known(verdict->rpm) },
 					      { 0 } };
 
-		if (verdict->faults & ~before & fault_texts[i].fault)
+		if (verdict->faults & ~before & fault_texts[i].fault & ~(unsigned)MISFIT_FAULTS)
 			journal_say(MESSAGE_SENSOR_FAULT, facts, "%s; %s",
 				    sensor_fault_text(fault_texts[i].fault), fault_texts[i].cure);
 		if (before & ~verdict->faults & fault_texts[i].fault)
@@ -89,7 +112,7 @@ static void log_state(struct event_log *event_log, const struct verdict *verdict
 	/* Chatter is logged by the controller's events, without delay. */
 	if (!settles(&event_log->state, verdict->state, verdict->time_s,
 		     chatter ? 0 : STATE_SETTLE_S) ||
-	    chatter)
+	    chatter || verdict->misfit.fault)
 		return;
 	if (verdict->state == CUT_UNKNOWN)
 		journal_say(MESSAGE_CUT, facts, "no rotation is heard");

@@ -118,12 +118,14 @@ static void cut_all(struct event_recorder *recorder)
 static void write_replay_flags(struct error *flags, const struct sensor_options *sensor,
 			       const struct verdict *verdict, int teeth)
 {
+	int pulses = sensor->pulses_per_rev * (verdict->faults & FAULT_TACH_ECHO ? 2 : 1);
+
 	if (verdict->angle == TACH_NONE)
 		error_write(flags, "--rpm %.0f", verdict->rpm);
 	else
 		error_write(flags, "--tach-channel 2");
-	if (verdict->angle != TACH_NONE && sensor->pulses_per_rev != 1)
-		error_write(flags, "%s --pulses-per-rev %d", flags->text, sensor->pulses_per_rev);
+	if (verdict->angle != TACH_NONE && pulses != 1)
+		error_write(flags, "%s --pulses-per-rev %d", flags->text, pulses);
 	if (verdict->angle != TACH_NONE && sensor->tach_ratio != 1)
 		error_write(flags, "%s --tach-ratio %.10g", flags->text, sensor->tach_ratio);
 	if (teeth)

@@ -15,6 +15,17 @@ static json_t *measured(double value)
 	return isfinite(value) && value > 0 ? json_real(value) : json_null();
 }
 
+static json_t *describe_misfit(const struct misfit *misfit)
+{
+	if (!misfit->fault)
+		return json_null();
+	return json_pack(
+		"{ss ss sf so so}", "text", misfit_describe(misfit).text, "cure",
+		misfit_settings(misfit).text, "rpm", misfit->best.rpm, "teeth",
+		misfit->best.teeth ? json_integer(misfit->best.teeth) : json_null(), "tach_ratio",
+		measured(misfit->fault == FAULT_TACH_MISFIT ? misfit_tach_ratio(misfit) : 0));
+}
+
 static json_t *describe_sensors(const struct service *service, const struct verdict *verdict)
 {
 	static const char *const angles[] = {
@@ -26,11 +37,12 @@ static json_t *describe_sensors(const struct service *service, const struct verd
 		if (verdict->faults & fault)
 			json_array_append_new(faults, json_string(sensor_fault_word(fault)));
 	}
-	return json_pack("{sb sb ss? so so so}", "hearing", service->has_sound, "healthy",
+	return json_pack("{sb sb ss? so so so so}", "hearing", service->has_sound, "healthy",
 			 service->output->command.healthy, "angle_from",
 			 service->has_sound ? angles[verdict->angle] : NULL, "level_dbfs",
 			 verdict->level > 0 ? json_real(20 * log10(verdict->level)) : json_null(),
-			 "sound_s", measured(verdict->time_s), "faults", faults);
+			 "sound_s", measured(verdict->time_s), "faults", faults, "misfit",
+			 describe_misfit(&verdict->misfit));
 }
 
 static json_t *describe_cnc(const struct service *service)

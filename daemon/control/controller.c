@@ -119,7 +119,7 @@ static void take_input(struct controller *controller, const struct control_input
  */
 static bool is_healthy(const struct controller *controller)
 {
-	unsigned faults = LOST_SENSOR;
+	unsigned faults = LOST_SENSOR | MISFIT_FAULTS;
 
 	if (!regulator_overrides(&controller->regulator))
 		faults |= FAULT_TACH_DISAGREES;
@@ -251,6 +251,8 @@ const struct control_output *controller_step(struct controller *controller,
 	issue_command(controller);
 	if (output->gate != GATE_OPEN)
 		release(controller, output->gate);
+	if (controller->verdict.faults & MISFIT_FAULTS)
+		regulator->recommended_rpm = 0;
 
 	stability_monitor_update(&controller->stability, &controller->verdict, controller->rpm,
 				 controller->elapsed_s, regulator_overrides(regulator));

@@ -8,6 +8,7 @@
 #include "daemon/detect/cut_monitor.h"
 #include "daemon/detect/evidence/machine_experiment.h"
 #include "daemon/detect/evidence/machine_learner.h"
+#include "daemon/detect/speed_check.h"
 #include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
@@ -25,6 +26,7 @@ struct detector {
 	struct evidence *evidence;
 	struct alarm alarm;
 	struct cut_monitor cut;
+	struct speed_check speed_check;
 
 	struct machine_mask machine;
 	struct machine_learner learner;
@@ -123,6 +125,9 @@ static void study_machine(struct detector *detector, const struct findings *find
 
 	if (window->spindle_hz == 0 || evidence_sensors(detector->evidence)->swapped_s > 0)
 		return;
+	/* At a wrong speed, a cut would pass for the idle machine and its harmonics be learned. */
+	if (speed_check_is_contradicted(&detector->speed_check, window->time_s))
+		return;
 	if (window->span == SPAN_MEDIUM)
 		machine_learner_update(&detector->learner, window, &air,
 				       &detector->machine.profile);
@@ -130,15 +135,32 @@ static void study_machine(struct detector *detector, const struct findings *find
 				  alarm->raised ? &alarm->line : NULL, &detector->machine.profile);
 }
 
-static void classify(struct detector *detector, const struct findings *findings)
+/* The harmonics of a stable cut look like chatter to whoever has the wrong speed. */
+static void check_speed(struct detector *detector, const struct window *window,
+			const struct detector_hint *hint, bool was_raised)
+{
+	struct speed_check *check = &detector->speed_check;
+
+	if (window->span == SPAN_MEDIUM)
+		speed_check_update(check, window, hint,
+				   window->spindle_hz > 0 && detector->cut.cutting.value);
+	if (detector->alarm.raised &&
+	    (check->misfit.fault || (!was_raised && speed_check_doubts(check, window))))
+		detector->alarm = (struct alarm){ 0 };
+}
+
+static void classify(struct detector *detector, const struct findings *findings,
+		     const struct detector_hint *hint)
 {
 	const struct window *window = &findings->window;
+	bool was_raised = detector->alarm.raised;
 
 	alarm_follow(&detector->alarm, window, detector->cut.teeth);
 	/* Tach pulses on the microphone's channel have many peaks, and none is the tool's. */
 	if (evidence_sensors(detector->evidence)->swapped_s == 0)
 		for (size_t i = 0; i < findings->count; i++)
 			offer(detector, window, &findings->at[i]);
+	check_speed(detector, window, hint, was_raised);
 
 	if (window->span == SPAN_BRIEF)
 		detector->stale_s = window->time_s + STALE_WINDOWS / window->peaks.bin_hz;
@@ -154,7 +176,8 @@ static enum cut_state state_of(const struct detector *detector, double rpm, unsi
 {
 	if (detector->alarm.raised)
 		return CUT_CHATTER;
-	if (rpm == 0 || !detector->classified || faults & (FAULT_SWAPPED | FAULT_MIC_SILENT))
+	if (rpm == 0 || !detector->classified ||
+	    faults & (FAULT_SWAPPED | FAULT_MIC_SILENT | MISFIT_FAULTS))
 		return CUT_UNKNOWN;
 	if (!detector->cut.cutting.value)
 		return CUT_IDLE;
@@ -169,6 +192,19 @@ static bool is_period_two(const struct verdict *verdict)
 	       fabs(fmod(verdict->chatter_hz / tooth_hz, 1) - 0.5) < HALF_TOOTH_SLACK;
 }
 
+static struct misfit misfit_of(const struct detector *detector)
+{
+	const struct detector_config *config = &detector->config;
+	struct misfit misfit = detector->speed_check.misfit;
+
+	if (misfit.fault && misfit.fault != FAULT_SPEED_MISFIT && config->tach != TACH_NONE) {
+		misfit.pulses_per_rev =
+			config->pulses_per_rev * (1 + detector->speed_check.tach_echo);
+		misfit.tach_ratio = config->tach_ratio > 0 ? config->tach_ratio : 1;
+	}
+	return misfit;
+}
+
 static void write_verdict(struct detector *detector, const struct detector_hint *hint)
 {
 	const struct windows *windows = evidence_windows(detector->evidence);
@@ -179,10 +215,13 @@ static void write_verdict(struct detector *detector, const struct detector_hint 
 	bool known;
 
 	verdict->time_s = windows_time(windows);
-	verdict->faults = sensors->faults | rotation.faults;
+	verdict->misfit = misfit_of(detector);
+	verdict->faults = sensors->faults | rotation.faults | verdict->misfit.fault |
+			  (detector->speed_check.tach_echo ? FAULT_TACH_ECHO : 0U);
 	verdict->state = state_of(detector, rotation.rpm, verdict->faults);
 	verdict->angle = rotation.source;
 	verdict->rpm = rotation.rpm;
+	verdict->speed_audible = detector->speed_check.audible;
 	verdict->level = sensors->level;
 
 	known = verdict->state != CUT_UNKNOWN;
@@ -202,16 +241,19 @@ static void write_verdict(struct detector *detector, const struct detector_hint 
 const struct verdict *detector_update(struct detector *detector, const struct block *block,
 				      const struct detector_hint *hint)
 {
+	struct detector_hint known = *hint;
+
 	if (block->frames == 0)
 		return &detector->verdict;
-	evidence_update(detector->evidence, block, hint);
+	known.tach_echo = detector->speed_check.tach_echo;
+	evidence_update(detector->evidence, block, &known);
 	if (hint->spindle_off)
 		machine_learner_stop(&detector->learner);
 	for (enum span span = SPAN_BRIEF; span < SPANS; span++) {
 		const struct findings *findings = evidence_next(detector->evidence, span);
 
 		if (findings)
-			classify(detector, findings);
+			classify(detector, findings, hint);
 	}
 	if (windows_time(evidence_windows(detector->evidence)) > detector->stale_s)
 		detector->alarm.raised = detector->classified = false;

@@ -26,6 +26,14 @@ const char *sensor_fault_text(enum sensor_fault fault)
 		return "the tach gives no pulses, so the speed is taken from the sound";
 	case FAULT_TACH_DISAGREES:
 		return "the tach disagrees with the stated speed";
+	case FAULT_TACH_MISFIT:
+		return "the tach does not fit the sound";
+	case FAULT_SPEED_MISFIT:
+		return "the stated speed does not fit the sound";
+	case FAULT_TEETH_MISFIT:
+		return "the tooth count does not fit the sound";
+	case FAULT_TACH_ECHO:
+		return "the tach gives each pulse twice, so every second one is ignored";
 	}
 	return "a sensor is at fault";
 }
@@ -53,6 +61,14 @@ const char *sensor_fault_word(enum sensor_fault fault)
 		return "tach-dead";
 	case FAULT_TACH_DISAGREES:
 		return "tach-disagrees";
+	case FAULT_TACH_MISFIT:
+		return "tach-misfit";
+	case FAULT_SPEED_MISFIT:
+		return "speed-misfit";
+	case FAULT_TEETH_MISFIT:
+		return "teeth-misfit";
+	case FAULT_TACH_ECHO:
+		return "tach-echo";
 	}
 	return NULL;
 }

@@ -6,7 +6,7 @@
 
 #include "acquisition/block.h"
 #include "daemon/detect/evidence/machine_profile.h"
-#include "daemon/detect/signal/faults.h"
+#include "daemon/detect/misfit.h"
 
 enum cut_state {
 	CUT_UNKNOWN, /* No rotation is found, or there is too little sound to classify. */
@@ -22,6 +22,7 @@ struct verdict {
 	unsigned faults;        /* This is a mask of enum sensor_fault. */
 	enum tach_source angle; /* The spindle's angle now comes from this source. */
 	double rpm;             /* The measured speed is 0 when no rotation is found. */
+	bool speed_audible;     /* The speed is a tach's, or has harmonics in the sound. */
 	double level;           /* This is the microphone's RMS, where full scale is 1. */
 
 	/* This is the once-per-revolution variance over its value before chatter. */
@@ -42,6 +43,8 @@ struct verdict {
 	unsigned proofs;            /* So many have, since the detector was made. */
 	struct machine_line proved; /* This is the last such line. */
 	double proved_from_rpm;     /* It was flagged at this speed. */
+
+	struct misfit misfit; /* While there is one, the state is CUT_UNKNOWN. */
 };
 
 /* Returns a name for users, such as "out of cut". */

@@ -130,6 +130,46 @@ static void names_a_stable_depth_for_an_incurable_cut(void **state)
 	predicted_lobes_destroy(predicted);
 }
 
+static void a_tach_that_does_not_fit_moves_nothing(void **state)
+{
+	static const struct tach_faults belts[] = {
+		{ .belt_error = 0.003 }, { .belt_error = 0.01 },
+		{ .belt_error = -0.03 }, { .belt_error = 0.01, .slip = 0.005 },
+		{ .belt_error = -0.2 },  { .belt_error = 2 },
+	};
+	struct loop_case cut = plain_slot();
+
+	(void)state;
+	cut.depth = 0.6 * cut.limit;
+	for (size_t i = 0; i < ARRAY_SIZE(belts); i++) {
+		struct loop_setup setup = loop_setup_usual();
+		struct loop_result result;
+
+		setup.tach_faults = belts[i];
+		result = closed_loop_run(&cut, &setup);
+		assert_int_equal(result.moves, 0);
+		assert_true(isinf(result.flagged_s));
+		assert_int_equal(result.verdict.misfit.fault, FAULT_TACH_MISFIT);
+		assert_within(misfit_tach_ratio(&result.verdict.misfit),
+			      1 / (1 + belts[i].belt_error), 0.001 + belts[i].slip);
+		assert_false(result.command.healthy);
+		assert_near(result.command.recommended_rpm, 0, 0);
+	}
+}
+
+static void cures_through_a_toothed_belt_and_through_an_echo(void **state)
+{
+	struct loop_case cut = plain_slot();
+	struct loop_setup belted = loop_setup_usual(), echoing = belted;
+
+	(void)state;
+	belted.tach_ratio = 53.0 / 37;
+	belted.tach_faults.belt_error = 37.0 / 53 - 1;
+	expect_one_move(&cut, &belted, 0.5);
+	echoing.tach_faults.echo = 0.5;
+	expect_one_move(&cut, &echoing, 1.5);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -137,6 +177,8 @@ int main(void)
 		cmocka_unit_test(cures_the_random_cuts_that_it_detects),
 		cmocka_unit_test(cuts_the_second_part_without_chatter),
 		cmocka_unit_test(names_a_stable_depth_for_an_incurable_cut),
+		cmocka_unit_test(a_tach_that_does_not_fit_moves_nothing),
+		cmocka_unit_test(cures_through_a_toothed_belt_and_through_an_echo),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

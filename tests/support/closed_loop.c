@@ -47,11 +47,13 @@ static void build(struct loop *loop)
 		.sample_rate = mill->sample_rate,
 		.tach = loop->setup->microphone_alone ? TACH_NONE : TACH_AUDIO,
 		.pulses_per_rev = 1,
+		.tach_ratio = loop->setup->tach_ratio,
 		.sensitivity = 1,
 	};
 	struct error err;
 
 	loop->shop = shop_open(mill, loop->setup->machine);
+	shop_spoil_tach(&loop->shop, mill, &loop->setup->tach_faults);
 	loop->detector = must_have(detector_create(&detector, &err), &err);
 	loop->controller = must_have(controller_create(&loop->setup->config, &err), &err);
 	loop->hint = (struct detector_hint){ .rpm = loop->cut->programmed_rpm,
@@ -133,6 +135,7 @@ static void control(struct loop *loop, const struct verdict *verdict, double tim
 
 	if (output->command.spindle_percent != result->command.spindle_percent)
 		loop->stable = loop_case_growth(cut, output->command.spindle_percent) < 1;
+	result->verdict = *verdict;
 	result->state = output->state;
 	result->command = output->command;
 	loop->hint.rpm = output->expected_rpm;

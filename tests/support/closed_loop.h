@@ -7,11 +7,14 @@
 #include "daemon/control/controller.h"
 #include "daemon/simulator/machine.h"
 #include "tests/support/loop_case.h"
+#include "tests/support/shop.h"
 
 struct loop_setup {
 	struct control_config config;
 	double delay_s;        /* from a command to the CNC acting on it */
 	bool microphone_alone; /* no tach, and no actual speed from the CNC */
+	struct tach_faults tach_faults;
+	double tach_ratio; /* The detector is given this ratio. 0 stands for 1. */
 	const struct predicted_lobes *predicted;
 	const struct tool_history *tool_history; /* of an earlier part, or NULL */
 	const struct machine_config *machine; /* its own sound, as shop_open() takes it; or NULL */
@@ -29,8 +32,9 @@ struct loop_result {
 	double flagged_s; /* infinite if it never was */
 	double quiet_s;   /* the last time that the tool chattered */
 	int moves;
-	int false_alarms; /* times that the chatter was taken for the machine */
-	bool repeated;    /* a move went to a speed that had been left */
+	int false_alarms;       /* times that the chatter was taken for the machine */
+	bool repeated;          /* a move went to a speed that had been left */
+	struct verdict verdict; /* This is the last one. */
 	enum control_state state;
 	struct cnc_command command;
 	struct control_event gave_up; /* all zeros if it did not */

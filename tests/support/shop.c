@@ -36,6 +36,19 @@ struct shop shop_open(const struct mill_config *mill, const struct machine_confi
 	return shop;
 }
 
+void shop_spoil_tach(struct shop *shop, const struct mill_config *mill,
+		     const struct tach_faults *faults)
+{
+	struct pickup_config pickup = pickup_typical(mill);
+	struct error err;
+
+	pickup.belt_error = faults->belt_error;
+	pickup.slip = faults->slip;
+	pickup.echo = faults->echo;
+	pickup_destroy(shop->pickup);
+	shop->pickup = must_have(pickup_create(&pickup, &err), &err);
+}
+
 void shop_close(struct shop *shop)
 {
 	pickup_destroy(shop->pickup);

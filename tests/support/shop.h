@@ -23,6 +23,15 @@ struct machine_config shop_loud_machine(uint64_t seed);
 struct shop shop_open(const struct mill_config *mill, const struct machine_config *machine);
 void shop_close(struct shop *shop);
 
+/* These are as in struct pickup_config. All zeros is a sound tach. */
+struct tach_faults {
+	double belt_error, slip, echo;
+};
+
+/* Call this before the first cut. */
+void shop_spoil_tach(struct shop *shop, const struct mill_config *mill,
+		     const struct tach_faults *faults);
+
 /* Cuts for BLOCK_SECONDS. */
 void shop_run(struct shop *shop, const struct mill_setting *setting, struct block *block);
 

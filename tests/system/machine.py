@@ -163,7 +163,8 @@ class Spindle(Looper):
     def __init__(self, fifo, plc):
         self.fifo, self.plc = fifo, plc
         self.deep = self.whines = self.stalled = False
-        self.microphone = self.tach = self.operator = 1.0
+        self.microphone = self.tach = self.operator = self.belt = 1.0
+        self.shaft_turns = 0.0
         self.percent = lambda: plc[SPINDLE] / 10 or 100
         self.rpm, self.turns, self.size = RPM, 0.0, 0.0
         self.rng = np.random.default_rng(1)
@@ -182,7 +183,9 @@ class Spindle(Looper):
         chatter = np.sin(wave) + 0.3 * np.sin(wave + tooth) + 0.2 * np.sin(wave - tooth)
         sound = (forced + 0.008 * np.sin(tooth / TEETH) + self.rng.normal(0, 0.003, FRAMES) +
                  np.linspace(self.size, size, FRAMES) * chatter)
-        pulses = 0.6 * np.exp(-((turns % 1 - 0.5) / 0.03) ** 2)
+        shaft = self.shaft_turns + self.belt * self.rpm / 60 * ticks
+        self.shaft_turns = shaft[-1]
+        pulses = 0.6 * np.exp(-((shaft % 1 - 0.5) / 0.03) ** 2)
         self.turns, self.time_s, self.size = turns[-1], times[-1], size
         frames = np.stack([self.microphone * sound, self.tach * pulses], 1)
         return (frames * 32767).astype("<i2").tobytes()

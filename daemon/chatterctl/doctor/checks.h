@@ -43,6 +43,7 @@ struct sound_seen {
 	double rpm;             /* 0 if no rotation was found */
 	enum tach_source angle; /* where that came from */
 	bool unsteady;          /* the rotation was lost again, or the speed changed */
+	struct error misfit;    /* This says what fits the sound and what to change, or is empty. */
 };
 
 /* Returns false, with a finding, if there is nothing to judge. */

@@ -62,6 +62,9 @@ static void hear(struct session *session, const struct detector_hint *hint)
 	session->seconds += seconds;
 	session->energy += square(verdict->level) * seconds;
 	session->seen.faults |= verdict->faults;
+	if (verdict->misfit.fault)
+		error_write(&session->seen.misfit, "%s; %s", misfit_describe(&verdict->misfit).text,
+			    misfit_settings(&verdict->misfit).text);
 	for (size_t i = 0; i < block->frames; i++)
 		session->seen.peak = fmax(session->seen.peak, fabsf(block->mic[i]));
 	note_rotation(session, verdict, seconds);

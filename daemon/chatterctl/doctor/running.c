@@ -29,6 +29,7 @@ static struct sound_seen sound_of(const json_t *status)
 	const json_t *faults = json_object_get(sensors, "faults");
 	const json_t *level = json_object_get(sensors, "level_dbfs");
 	const json_t *angle = json_object_get(sensors, "angle_from");
+	const char *text, *cure;
 	struct sound_seen seen = {
 		.level = json_is_number(level) ? pow(10, json_number_value(level) / 20) : 0,
 		.rpm = number(json_object_get(status, "cut"), "rpm"),
@@ -37,6 +38,9 @@ static struct sound_seen sound_of(const json_t *status)
 						  : TACH_NONE,
 	};
 
+	if (json_unpack(json_object_get(sensors, "misfit"), "{ss ss}", "text", &text, "cure",
+			&cure) == 0)
+		error_write(&seen.misfit, "%s; %s", text, cure);
 	for (unsigned fault = 1; sensor_fault_word(fault); fault <<= 1) {
 		for (size_t i = 0; i < json_array_size(faults); i++)
 			if (is_word(json_array_get(faults, i), sensor_fault_word(fault)))

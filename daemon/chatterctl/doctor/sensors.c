@@ -93,7 +93,14 @@ void judge_speed(struct findings *findings, const struct sensor_options *sensor,
 	findings->topic = "speed";
 	if (seen->faults & FAULT_SWAPPED)
 		return;
-	if (pulsed && seen->unsteady)
+	if (seen->faults & FAULT_TACH_ECHO)
+		found(findings, GRADE_FAULT,
+		      "the tach gives twice the pulses expected; cure its echo, or set "
+		      "pulses_per_rev = %d in [tach]",
+		      2 * sensor->pulses_per_rev);
+	else if (seen->misfit.text[0])
+		found(findings, GRADE_FAULT, "%s", seen->misfit.text);
+	else if (pulsed && seen->unsteady)
 		found(findings, GRADE_WARNING,
 		      "the tach's speed was unsteady, and last %.0f rpm; if the spindle's was not, "
 		      "check the tach's gap and shielding",

@@ -55,8 +55,10 @@ void turn_sampler_feed(struct turn_sampler *sampler, const struct block *block,
 	bool by_sound = verdict->angle == TACH_NONE && verdict->rpm > 0;
 
 	resampler_add_sound(sampler->resampler, block);
-	if (sampler->tach)
+	if (sampler->tach) {
+		tach_set_echo(sampler->tach, verdict->faults & FAULT_TACH_ECHO);
 		tach_feed(sampler->tach, block, sampler->stated_rpm);
+	}
 	sampler->frames += (double)block->frames;
 	sampler->heard_length = by_sound ? sampler->sample_rate * MINUTE / verdict->rpm : 0;
 	if (!by_sound)

@@ -11,6 +11,10 @@ enum sensor_fault {
 	FAULT_SWAPPED = 1 << 2,        /* The microphone's channel carries the tach. */
 	FAULT_TACH_DEAD = 1 << 3,      /* The angle comes from the sound instead. */
 	FAULT_TACH_DISAGREES = 1 << 4, /* The tach's speed is not the one that the CNC states. */
+	FAULT_TACH_MISFIT = 1 << 5,    /* The sound has another speed than the tach. */
+	FAULT_SPEED_MISFIT = 1 << 6,   /* It has another speed than the stated one. */
+	FAULT_TEETH_MISFIT = 1 << 7,   /* It has another tooth count than the stated one. */
+	FAULT_TACH_ECHO = 1 << 8,      /* The tach's pulses come double, and count as half. */
 };
 
 #endif

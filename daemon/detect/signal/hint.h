@@ -8,6 +8,7 @@ struct detector_hint {
 	double rpm;       /* The stated speed is within 3 % of the true one, except in a ramp. */
 	bool spindle_off; /* The CNC reports that the spindle is off. */
 	int teeth;
+	bool tach_echo; /* Each of the tach's pulses comes twice. The detector sets this itself. */
 };
 
 #endif

@@ -145,6 +145,7 @@ void windows_update(struct windows *windows, const struct block *block,
 	if (!windows->tach)
 		return;
 
+	tach_set_echo(windows->tach, hint->tach_echo);
 	tach_feed(windows->tach, block, in_range(hint->rpm) ? hint->rpm : 0);
 	while (tach_next(windows->tach, &revolution)) {
 		for (size_t axis = 0; axis < windows->axes; axis++)
