@@ -30,8 +30,9 @@
 #define IDLE_HELD_SHARE 0.5
 /* Another machine's lines fit some speed, but make a series of it for less than this share. */
 #define AUDIBLE_SHARE 0.02
-/* With a series for this share, and a cut, the speed may vary, as some controls make it do. */
-#define PLAINLY_AUDIBLE_SHARE 0.3
+/* With a series for this share, and an entry, the speed may vary, as some controls make it do. */
+#define PLAINLY_AUDIBLE_SHARE 0.15
+#define ENTRY_RISE 1.7 /* A cut has at least this many times the idle machine's RMS. */
 
 struct mean {
 	double sum, count;
@@ -58,6 +59,7 @@ struct run {
 	double audible_s; /* The speed had harmonics in the sound for this much of that time. */
 	struct hold hold;
 	double loudest;
+	double quietest; /* This is the least level while the state was known. */
 
 	struct misfit misfit; /* This is the latest. */
 	double misfit_s;
@@ -176,8 +178,10 @@ static bool was_held(const struct hold *hold, double heard_s)
 
 static bool is_spindle(const struct run *run)
 {
-	if (run->audible_s > PLAINLY_AUDIBLE_SHARE * run->heard_s &&
-	    run->judged_s > HELD_CUT_SECONDS)
+	bool entered =
+		run->loudest > ENTRY_RISE * run->quietest && run->judged_s > HELD_CUT_SECONDS;
+
+	if (entered && run->audible_s > PLAINLY_AUDIBLE_SHARE * run->heard_s)
 		return true;
 	return was_held(&run->hold, run->heard_s) && run->audible_s > AUDIBLE_SHARE * run->heard_s;
 }
@@ -221,6 +225,8 @@ static int take_verdict(struct run *run, const struct verdict *verdict, struct e
 		analysis->teeth = verdict->teeth;
 	run->longest_heard_s = fmax(run->longest_heard_s, verdict->time_s - run->unknown_s);
 	run->loudest = fmax(run->loudest, verdict->level);
+	if (verdict->state != CUT_UNKNOWN)
+		run->quietest = fmin(run->quietest, verdict->level);
 
 	if (episode_track(&run->tracker, verdict) == EPISODE_ENDED && add_episode(run, err))
 		return -1;
@@ -344,7 +350,7 @@ static void finish_record(struct analysis *analysis, const struct input *input, 
 int analysis_run(const struct analysis_request *request, struct analysis *analysis,
 		 struct error *err)
 {
-	struct run run = { .analysis = analysis };
+	struct run run = { .analysis = analysis, .quietest = INFINITY };
 	struct detector *detector;
 	struct input input;
 	int status = -1;
