@@ -12,13 +12,15 @@
 #define CONTEXT_S 2.0      /* An entry, an exit or a change of speed is over within this time. */
 #define SPIN_UP_SHARE 0.5  /* A spindle that had this share of its speed was spinning up. */
 
-/* The in-cut model's mean must be under the first, or under the second if the flag has stood. */
+/* The in-cut model's mean must be under the first, or under the second to overrule the flag. */
 #define AIR_LOG_ODDS (-1.0)
-#define FLAGGED_AIR_LOG_ODDS (-2.5)
+#define CLEAR_AIR_LOG_ODDS (-2.5)
 
 #define WINDOWS_BEFORE_ENTRY 6 /* A stretch that a clear entry ends needs only this many. */
-#define WINDOWS_ALONE 16       /* Any other needs this many, which take about a second. */
-#define WINDOWS_MAX 64         /* More would add nothing to the means. */
+#define WINDOWS_AFTER_SPIN_UP                                                                      \
+	5                /* A program may enter this soon, so clear air is learned at once. */
+#define WINDOWS_ALONE 16 /* Any other needs this many, which take about a second. */
+#define WINDOWS_MAX 64   /* More would add nothing to the means. */
 
 #define LOWEST_HZ 80.0
 #define LEAST_SNR 20.0
@@ -86,7 +88,7 @@ static void extend(struct steady_stretch *stretch, const struct window *window,
 		track_peaks(stretch, window);
 }
 
-static void learn(struct steady_stretch *stretch, struct machine_profile *profile)
+static void learn(const struct steady_stretch *stretch, struct machine_profile *profile)
 {
 	struct machine_survey survey = { stretch->spindle_hz, stretch->bin_hz,
 					 .top_hz = stretch->top_hz };
@@ -106,12 +108,11 @@ static void learn(struct steady_stretch *stretch, struct machine_profile *profil
 		survey.at[place] = (struct surveyed_line){ track->hz, track->power };
 	}
 	machine_survey_apply(&survey, profile);
-	stretch->learned = true;
 }
 
 static bool sounds_idle(const struct steady_stretch *stretch)
 {
-	return stretch->cutting_log_odds < (stretch->flagged ? FLAGGED_AIR_LOG_ODDS : AIR_LOG_ODDS);
+	return stretch->cutting_log_odds < (stretch->flagged ? CLEAR_AIR_LOG_ODDS : AIR_LOG_ODDS);
 }
 
 /* What looks like an exit may be a lighter cut, so after one the flag is believed. */
@@ -207,9 +208,16 @@ void machine_learner_update(struct machine_learner *learner, const struct window
 		begin(learner, window);
 	extend(stretch, window, evidence);
 	note_context(learner, window, evidence);
-	if (is_entry(&learner->ended, window, evidence))
+	if (is_entry(&learner->ended, window, evidence)) {
 		learn(&learner->ended, profile);
-	if (stretch->windows == WINDOWS_ALONE && !stretch->learned && began_in_air(stretch) &&
-	    sounds_idle(stretch))
+		learner->ended.learned = true;
+	}
+	if (stretch->windows == WINDOWS_AFTER_SPIN_UP && stretch->after_spin_up &&
+	    !stretch->flagged && stretch->cutting_log_odds < CLEAR_AIR_LOG_ODDS)
 		learn(stretch, profile);
+	if (stretch->windows == WINDOWS_ALONE && !stretch->learned && began_in_air(stretch) &&
+	    sounds_idle(stretch)) {
+		learn(stretch, profile);
+		stretch->learned = true;
+	}
 }

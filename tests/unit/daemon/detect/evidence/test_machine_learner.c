@@ -76,13 +76,22 @@ static void the_air_after_a_spin_up_is_learned_and_so_is_the_next_speed(void **s
 	}
 }
 
+static void clear_air_after_a_spin_up_is_learned_before_a_prompt_entry(void **state)
+{
+	struct lesson lesson = { 0 };
+
+	(void)state;
+	machine_learner_stop(&lesson.learner);
+	assert_int_equal(hear(&lesson, 0.3, 100, air), 1);
+}
+
 static void a_spin_up_vouches_only_for_the_first_stretch(void **state)
 {
 	struct lesson lesson = { 0 };
 
 	(void)state;
 	machine_learner_stop(&lesson.learner);
-	hear(&lesson, 0.5, 100, air);
+	hear(&lesson, 0.5, 100, (struct air_evidence){ 1, -2, false });
 	assert_int_equal(hear(&lesson, 10, 100, (struct air_evidence){ 100, -4, true }), 0);
 }
 
@@ -114,6 +123,7 @@ int main(void)
 		cmocka_unit_test(an_entry_shows_the_stretch_before_it_to_be_air),
 		cmocka_unit_test(a_light_cut_before_a_heavy_one_is_not_air),
 		cmocka_unit_test(the_air_after_a_spin_up_is_learned_and_so_is_the_next_speed),
+		cmocka_unit_test(clear_air_after_a_spin_up_is_learned_before_a_prompt_entry),
 		cmocka_unit_test(a_spin_up_vouches_only_for_the_first_stretch),
 		cmocka_unit_test(the_air_after_an_exit_is_learned_unless_the_flag_stands),
 		cmocka_unit_test(a_line_that_wanders_is_not_learned),
