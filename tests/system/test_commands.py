@@ -14,7 +14,7 @@ COMMANDS = sorted(path.stem.removeprefix("cmd_").replace("_", "-")
                   for path in ROOT.glob("daemon/chatterctl/cmd_*.c"))
 
 # Each command is in one of these two. The second has a small call of each that can take long.
-INSTANT = {"history", "init", "mode", "shrink", "status", "watch"}
+INSTANT = {"history", "init", "machine", "mode", "shrink", "status", "watch"}
 LONG = {
     "analyze": "cut.wav --tach-channel 2",
     "best-speeds": "cut.wav --tach-channel 2 --teeth 4",

@@ -82,10 +82,7 @@ static void extend(struct steady_stretch *stretch, const struct window *window,
 	if (count <= REFERENCE_WINDOWS)
 		stretch->harmonic_power +=
 			(evidence->harmonic_power - stretch->harmonic_power) / count;
-	/* No stretch that sounds like a cut is ever learned, so its peaks are not worth the time.
-	 */
-	if (stretch->cutting_log_odds < CUTTING_LOG_ODDS)
-		track_peaks(stretch, window);
+	track_peaks(stretch, window);
 }
 
 static void learn(const struct steady_stretch *stretch, struct machine_profile *profile)
@@ -208,7 +205,8 @@ void machine_learner_update(struct machine_learner *learner, const struct window
 		begin(learner, window);
 	extend(stretch, window, evidence);
 	note_context(learner, window, evidence);
-	if (is_entry(&learner->ended, window, evidence)) {
+	/* In a ramp, a line that crosses a harmonic looks like an entry for one window. */
+	if (stretch->windows > 1 && is_entry(&learner->ended, window, evidence)) {
 		learn(&learner->ended, profile);
 		learner->ended.learned = true;
 	}

@@ -2,7 +2,9 @@
 
 #include "rcsa/base/units.h"
 
-#define PEAKS_TRIED 24   /* Weaker peaks off the harmonics are hardly ever candidates. */
+#define PEAKS_TRIED 24 /* Weaker peaks off the harmonics are hardly ever candidates. */
+#define HARMONICS_TRIED                                                                            \
+	8 /* A line beside a harmonic passes for it, if it is among so many strongest. */
 #define SLIP_WITNESSES 6 /* The slip is read from a pair that has one of so many strongest. */
 
 #define SIGMAS 2.5
@@ -149,6 +151,8 @@ static void mark_sidebands(struct window *window, const struct tried_peaks *trie
 	for (size_t i = parent + 1; i < tried->count; i++) {
 		const struct spectral_peak *peak = &window->peaks.at[tried->index[i]];
 
+		if (window->origin[tried->index[i]] == ORIGIN_SPINDLE)
+			continue;
 		for (int side = -1; side <= 1; side += 2) {
 			double offset_hz = fabs(peak->hz + side * line->hz);
 			int order = window_order(window, offset_hz);
@@ -159,6 +163,16 @@ static void mark_sidebands(struct window *window, const struct tried_peaks *trie
 				window->origin[tried->index[i]] = ORIGIN_MACHINE;
 		}
 	}
+}
+
+/* A peak right on a tooth harmonic is the cut's own, and is no candidate anyway. */
+static bool is_tooth_harmonic(const struct window *window, const struct spectral_peak *peak)
+{
+	int order = window_order(window, peak->hz);
+
+	return window->teeth && order % window->teeth == 0 &&
+	       fabs(peak->hz - order * window->spindle_hz) <
+		       peak->error_hz + order * window->spindle_error_hz;
 }
 
 void machine_mask_apply(struct machine_mask *mask, struct window *window)
@@ -172,14 +186,14 @@ void machine_mask_apply(struct machine_mask *mask, struct window *window)
 	if (mask->profile.count == 0)
 		return;
 	for (size_t i = 0; i < window->peaks.count && tried.count < PEAKS_TRIED; i++)
-		if (window->origin[i] != ORIGIN_SPINDLE)
+		if (window->origin[i] != ORIGIN_SPINDLE || i < HARMONICS_TRIED)
 			tried.index[tried.count++] = i;
 	measure_slip(mask, window, &tried);
 	place_lines(mask, window, &bands);
 	for (size_t i = 0; i < tried.count; i++) {
 		const struct spectral_peak *peak = &window->peaks.at[tried.index[i]];
 
-		line[i] = find_line(&bands, window, peak);
+		line[i] = is_tooth_harmonic(window, peak) ? NULL : find_line(&bands, window, peak);
 		if (line[i] && line[i]->proof == PROOF_AIR) {
 			grown_octaves += octaves(peak->power / line[i]->power);
 			witnesses++;

@@ -45,6 +45,17 @@ static void an_entry_shows_the_stretch_before_it_to_be_air(void **state)
 	assert_near(lesson.profile.line[0].hz, 1234, 0.01);
 }
 
+static void a_stretch_that_first_sounds_like_a_cut_keeps_its_lines(void **state)
+{
+	struct lesson lesson = { 0 };
+
+	(void)state;
+	hear(&lesson, 0.18, 100, (struct air_evidence){ 1, 5, false });
+	hear(&lesson, 0.6, 100, air);
+	assert_int_equal(hear(&lesson, LINE_WINDOW_HOP_S, 100, cut), 0);
+	assert_int_equal(hear(&lesson, LINE_WINDOW_HOP_S, 100, cut), 1);
+}
+
 static void a_light_cut_before_a_heavy_one_is_not_air(void **state)
 {
 	static const struct air_evidence doubtful[] = { { 1, 0, false },
@@ -121,6 +132,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(chatter_from_the_start_is_not_learned_however_idle_it_seems),
 		cmocka_unit_test(an_entry_shows_the_stretch_before_it_to_be_air),
+		cmocka_unit_test(a_stretch_that_first_sounds_like_a_cut_keeps_its_lines),
 		cmocka_unit_test(a_light_cut_before_a_heavy_one_is_not_air),
 		cmocka_unit_test(the_air_after_a_spin_up_is_learned_and_so_is_the_next_speed),
 		cmocka_unit_test(clear_air_after_a_spin_up_is_learned_before_a_prompt_entry),

@@ -66,6 +66,17 @@ static void a_symmetric_family_is_carried_to_other_speeds_and_through_slip(void 
 	assert_true(masks(&mask, 170, LINES(DRIVE(170 * 1.04))));
 }
 
+static void a_line_is_masked_where_it_passes_for_a_harmonic(void **state)
+{
+	struct machine_mask mask = { 0 };
+
+	(void)state;
+	machine_profile_dismiss(&mask.profile, 1, 1200.5, 6000, 1);
+	assert_int_equal(line_window(0, 100, LINES({ 1200.5, 1 })).origin[0], ORIGIN_SPINDLE);
+	assert_true(masks(&mask, 100, LINES({ 1200.5, 1 })));
+	assert_false(masks(&mask, 100, LINES({ 1200.5, 20 })));
+}
+
 static void a_dismissed_line_takes_its_weaker_sidebands_along(void **state)
 {
 	struct window window = line_window(
@@ -171,6 +182,7 @@ int main(void)
 		cmocka_unit_test(a_line_counts_at_its_own_speed_until_a_second_settles_it),
 		cmocka_unit_test(a_mask_is_narrow_and_hides_nothing_far_louder),
 		cmocka_unit_test(a_symmetric_family_is_carried_to_other_speeds_and_through_slip),
+		cmocka_unit_test(a_line_is_masked_where_it_passes_for_a_harmonic),
 		cmocka_unit_test(a_dismissed_line_takes_its_weaker_sidebands_along),
 		cmocka_unit_test(a_bearings_sidebands_are_no_carrier),
 		cmocka_unit_test(a_second_speed_corrects_a_wrong_centre),
