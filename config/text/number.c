@@ -100,7 +100,7 @@ enum number_style number_style_of(const char *text)
 /* A ratio has no thousands, so any comma in it marks the decimals. */
 static bool parse_term(const char *text, size_t length, double *value)
 {
-	char term[TERM_BYTES_MAX];
+	char term[TERM_BYTES_MAX] = { 0 };
 
 	for (; length && *text == ' '; length--)
 		text++;
@@ -109,7 +109,6 @@ static bool parse_term(const char *text, size_t length, double *value)
 	if (length >= sizeof(term))
 		return false;
 	memcpy(term, text, length);
-	term[length] = '\0';
 	return number_parse(term, NUMBER_ANY_STYLE, value) != NUMBER_MALFORMED && *value > 0;
 }
 
