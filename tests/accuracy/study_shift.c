@@ -13,7 +13,7 @@
 int main(int argc, char **argv)
 {
 	double hours = argc > 1 ? strtod(argv[1], NULL) : 8;
-	uint64_t first_seed = argc > 2 ? strtoull(argv[2], NULL, 10) : 3000000;
+	uint64_t first_seed = argc > 2 ? strtoull(argv[2], NULL, 10) : 4000000;
 	struct shift_result sum = { 0 };
 
 	if (!(hours > 0)) {

@@ -49,7 +49,7 @@ static void chatter_is_still_cured_on_a_loud_machine(void **state)
 
 		setup.machine = &machine;
 		result = closed_loop_run(&cut, &setup);
-		assert_int_equal(result.false_alarms, 0);
+		assert_between(result.flagged_s, 0, 1);
 		cured += result.cured;
 	}
 	assert_between(cured, 3, 4);

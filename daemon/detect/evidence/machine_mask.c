@@ -8,9 +8,10 @@
 #define SLIP_WITNESSES 6 /* The slip is read from a pair that has one of so many strongest. */
 
 #define SIGMAS 2.5
-#define BLUR_BINS 0.1     /* A line that swells under load seems to move by this much. */
-#define FIXED_SHARE 0.001 /* A pump's induction motor drifts by this share. */
-#define ORDER_SHARE 0.003 /* A bearing's contact angle changes its order by this under load. */
+#define BLUR_BINS 0.1       /* A line that swells under load seems to move by this much. */
+#define FIXED_SHARE 0.001   /* A pump's induction motor drifts by this share. */
+#define ORDER_SHARE 0.003   /* A bearing's contact angle changes its order by this under load. */
+#define RAMP_SHARE_MAX 0.02 /* In a faster ramp a line is a smear, and no move is made. */
 #define MIRROR_POWER                                                                               \
 	0.03 /* The path leaves a sideband's twin at least this share of its power.                \
 	      */
@@ -126,11 +127,18 @@ static double ceiling(const struct machine_line *line, double growth)
 	return line->power * (line->proof == PROOF_AIR ? growth : OWN_GROWTH);
 }
 
+/* A window that is resampled by angle smears a carrier over the change of speed within it. */
+static double smear_hz(const struct window *window, double hz)
+{
+	return hz * lesser(fabs(window->ramp) / window->peaks.bin_hz, RAMP_SHARE_MAX);
+}
+
 /* Returns the loudest line at the peak's frequency, or NULL. */
 static struct machine_line *find_line(const struct bands_of_lines *bands,
 				      const struct window *window, const struct spectral_peak *peak)
 {
-	float hz = (float)peak->hz, reach_hz = (float)peak_reach_hz(window, peak);
+	float hz = (float)peak->hz,
+	      reach_hz = (float)(peak_reach_hz(window, peak) + smear_hz(window, peak->hz));
 	struct machine_line *loudest = NULL;
 
 	for (const struct band *band = bands->at; band < bands->at + bands->count; band++)
@@ -175,6 +183,32 @@ static bool is_tooth_harmonic(const struct window *window, const struct spectral
 		       peak->error_hz + order * window->spindle_error_hz;
 }
 
+static double miss_hz(const struct bands_of_lines *bands, const struct machine_line *line,
+		      double hz)
+{
+	double least = INFINITY;
+
+	for (const struct band *band = bands->at; band < bands->at + bands->count; band++)
+		if (band->line == line)
+			least = lesser(least, fabs(hz - band->hz));
+	return least;
+}
+
+/* A line is one peak. Of two within its mask, the further one is something else. */
+static void keep_nearer(const struct bands_of_lines *bands, const struct window *window,
+			const struct tried_peaks *tried, struct machine_line **line, size_t newest)
+{
+	for (size_t i = 0; i < newest && line[newest]; i++) {
+		double hz = window->peaks.at[tried->index[i]].hz;
+		double newest_hz = window->peaks.at[tried->index[newest]].hz;
+
+		if (line[i] == line[newest])
+			line[miss_hz(bands, line[i], hz) < miss_hz(bands, line[i], newest_hz)
+				     ? newest
+				     : i] = NULL;
+	}
+}
+
 void machine_mask_apply(struct machine_mask *mask, struct window *window)
 {
 	struct machine_line *line[PEAKS_TRIED];
@@ -194,8 +228,12 @@ void machine_mask_apply(struct machine_mask *mask, struct window *window)
 		const struct spectral_peak *peak = &window->peaks.at[tried.index[i]];
 
 		line[i] = is_tooth_harmonic(window, peak) ? NULL : find_line(&bands, window, peak);
+		keep_nearer(&bands, window, &tried, line, i);
+	}
+	for (size_t i = 0; i < tried.count; i++) {
 		if (line[i] && line[i]->proof == PROOF_AIR) {
-			grown_octaves += octaves(peak->power / line[i]->power);
+			grown_octaves +=
+				octaves(window->peaks.at[tried.index[i]].power / line[i]->power);
 			witnesses++;
 		}
 	}

@@ -45,6 +45,8 @@ static void a_mask_is_narrow_and_hides_nothing_far_louder(void **state)
 	line_survey(&mask.profile, 100, LINES({ 1234, 1 }, { 1545, 1 }, { 1856, 1 }, { 2167, 1 }));
 	assert_false(masks(&mask, 100, LINES({ 1234 * 1.005, 1 })));
 	assert_true(masks(&mask, 100, LINES({ 1234, 9 })));
+	assert_true(masks(&mask, 100, LINES({ 1237, 1 })));
+	assert_false(masks(&mask, 100, LINES({ 1237, 1 }, { 1234, 1 })));
 	assert_false(masks(&mask, 100, LINES({ 1234, 40 }, { 1545, 1 }, { 1856, 1 }, { 2167, 1 })));
 	assert_true(
 		masks(&mask, 100, LINES({ 1234, 40 }, { 1545, 20 }, { 1856, 20 }, { 2167, 20 })));
@@ -64,6 +66,18 @@ static void a_symmetric_family_is_carried_to_other_speeds_and_through_slip(void 
 	assert_true(masks(&mask, 170, LINES(DRIVE(170))));
 	assert_false(masks(&mask, 170, LINES({ 4010 + 4 * 170 * 1.04, 1 })));
 	assert_true(masks(&mask, 170, LINES(DRIVE(170 * 1.04))));
+}
+
+static void a_mask_widens_in_a_ramp(void **state)
+{
+	struct window window = line_window(0, 100, LINES({ 1234 * 1.01, 1 }));
+	struct machine_mask mask = { 0 };
+
+	(void)state;
+	line_survey(&mask.profile, 100, LINES({ 1234, 1 }));
+	window.ramp = 0.05;
+	machine_mask_apply(&mask, &window);
+	assert_int_equal(window.origin[0], ORIGIN_MACHINE);
 }
 
 static void a_line_is_masked_where_it_passes_for_a_harmonic(void **state)
@@ -182,6 +196,7 @@ int main(void)
 		cmocka_unit_test(a_line_counts_at_its_own_speed_until_a_second_settles_it),
 		cmocka_unit_test(a_mask_is_narrow_and_hides_nothing_far_louder),
 		cmocka_unit_test(a_symmetric_family_is_carried_to_other_speeds_and_through_slip),
+		cmocka_unit_test(a_mask_widens_in_a_ramp),
 		cmocka_unit_test(a_line_is_masked_where_it_passes_for_a_harmonic),
 		cmocka_unit_test(a_dismissed_line_takes_its_weaker_sidebands_along),
 		cmocka_unit_test(a_bearings_sidebands_are_no_carrier),
