@@ -35,7 +35,7 @@ static enum form form_of(const char *path, double *sound_rate)
 	fclose(file);
 	text_release(&text);
 	/* UTF-16's byte-order mark would pass for the start of an MP3 frame. */
-	if (!is_text || start[0] != '\xff')
+	if (!is_text || size < 2 || memcmp(start, "\xff\xfe", 2) != 0)
 		*sound_rate = sound_file_rate(path);
 	return *sound_rate > 0 ? FORM_SOUND : is_text ? FORM_TEXT : FORM_OTHER;
 }

@@ -37,7 +37,7 @@ static struct detector_hint hint_for(const struct request *request, const struct
 									: options->sensor.rpm };
 }
 
-static void check_sensors(struct findings *findings, const struct request *request,
+static void check_sensors(struct doctor_findings *findings, const struct request *request,
 			  const struct options *options, const struct cnc_state *cnc)
 {
 	struct detector_hint hint = hint_for(request, options, cnc);
@@ -49,7 +49,7 @@ static void check_sensors(struct findings *findings, const struct request *reque
 	judge_speed(findings, &options->sensor, &hint, &sound);
 }
 
-static void check_through_daemon(struct findings *findings, const struct request *request,
+static void check_through_daemon(struct doctor_findings *findings, const struct request *request,
 				 const struct options *options, const struct tool_library *library,
 				 const struct daemon_seen *seen)
 {
@@ -66,7 +66,7 @@ static void check_through_daemon(struct findings *findings, const struct request
 	}
 }
 
-static void check_configured(struct findings *findings, const struct request *request,
+static void check_configured(struct doctor_findings *findings, const struct request *request,
 			     const struct options *options)
 {
 	struct daemon_seen daemon = { 0 };
@@ -89,7 +89,7 @@ static void check_configured(struct findings *findings, const struct request *re
 }
 
 /* Listens to one card with the defaults: the microphone on channel 1, and no tach. */
-static void check_bare(struct findings *findings, const struct request *request)
+static void check_bare(struct doctor_findings *findings, const struct request *request)
 {
 	struct capture_device card;
 	struct options options = { 0 };
@@ -126,7 +126,7 @@ static int run(const struct args *args, struct error *err)
 				 : may_exist(OPTIONS_DEFAULT_PATH) ? OPTIONS_DEFAULT_PATH
 								   : NULL;
 
-	struct findings findings = { .kept = args_has(args, "json") ? json_array() : NULL };
+	struct doctor_findings findings = { .kept = args_has(args, "json") ? json_array() : NULL };
 
 	check_equipment(&findings);
 	findings.topic = "config";

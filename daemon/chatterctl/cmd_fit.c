@@ -92,7 +92,7 @@ static int parse(const struct args *args, struct request *request, struct error 
 }
 
 static int fit_tap(const struct tool_model *model, const struct request *request, size_t index,
-		   struct finding *finding, struct error *err)
+		   struct fit_finding *finding, struct error *err)
 {
 	const char *path = request->taps[index].path;
 	struct tap tap;
@@ -130,7 +130,7 @@ static int fit_tap(const struct tool_model *model, const struct request *request
 }
 
 static int fit_taps(const struct tool *tool, const struct request *request,
-		    struct finding *findings, struct error *err)
+		    struct fit_finding *findings, struct error *err)
 {
 	struct tool_model *model = tool_require_coupled(tool, err) ? NULL : model_open(tool, err);
 	int status = model ? 0 : -1;
@@ -145,7 +145,7 @@ static int fit_taps(const struct tool *tool, const struct request *request,
 }
 
 /* The first line is empty, in case the tool file's last line has no end. */
-static void print_fit(const struct finding *finding, int number)
+static void print_fit(const struct fit_finding *finding, int number)
 {
 	const struct joint_fit *fit = &finding->fit;
 	const char *path = finding->path;
@@ -184,7 +184,7 @@ static void print_shrink(const struct joint_fit *fit, const char *path)
 static int run(const struct args *args, struct error *err)
 {
 	struct request request = { 0 };
-	struct finding findings[JOINTS_MAX] = { 0 };
+	struct fit_finding findings[JOINTS_MAX] = { 0 };
 
 	if (parse(args, &request, err))
 		return COMMAND_MISUSED;

@@ -4,7 +4,11 @@
 
 #define WINDOWS_TO_CHANGE 2
 #define WINDOWS_TO_COUNT 5
-#define HYSTERESIS 0.5 /* The log-odds of cutting must pass 0 by this much to change the state. */
+#define UNBALANCE_SHARE 0.999
+
+/* A cut starts and ends at these log-odds. A light one hovers near 0, and must not flicker. */
+#define ENTRY_LOG_ODDS 0.5
+#define EXIT_LOG_ODDS (-1.5)
 
 /* A tooth harmonic rings if it has this many times the power of all the others together. */
 #define RINGING 10.0
@@ -27,6 +31,12 @@ static bool is_ringing(const struct order_spectrum *orders, int teeth)
 			       (orders->total - power);
 }
 
+/* Even a single tooth strikes, which gives more harmonics than the one tone of an unbalance. */
+static bool is_only_unbalance(const struct order_spectrum *orders)
+{
+	return orders->power[1] > UNBALANCE_SHARE * orders->total;
+}
+
 /* Chatter has lines of its own between the tooth harmonics, so the count is kept through it. */
 static void count_teeth(struct cut_monitor *monitor, const struct scene *scene, bool chatter)
 {
@@ -45,10 +55,11 @@ static void count_teeth(struct cut_monitor *monitor, const struct scene *scene, 
 
 void cut_monitor_update(struct cut_monitor *monitor, const struct findings *findings, bool chatter)
 {
+	double threshold = monitor->cutting.value ? EXIT_LOG_ODDS : ENTRY_LOG_ODDS;
+
 	monitor->cutting_log_odds = classify_cutting(findings->feature);
-	debounce(&monitor->cutting,
-		 chatter || monitor->cutting_log_odds >
-				    (monitor->cutting.value ? -HYSTERESIS : HYSTERESIS));
+	debounce(&monitor->cutting, chatter || (monitor->cutting_log_odds > threshold &&
+						!is_only_unbalance(&findings->scene.orders)));
 	count_teeth(monitor, &findings->scene, chatter);
 	debounce(&monitor->forced, !chatter && is_ringing(&findings->scene.orders, monitor->guess));
 }

@@ -9,6 +9,7 @@
 #include "daemon/detect/evidence/machine_experiment.h"
 #include "daemon/detect/evidence/machine_learner.h"
 #include "daemon/detect/speed_check.h"
+#include "daemon/detect/synchronous.h"
 #include "rcsa/base/memory.h"
 #include "rcsa/base/units.h"
 
@@ -26,6 +27,7 @@ struct detector {
 	struct evidence *evidence;
 	struct alarm alarm;
 	struct cut_monitor cut;
+	struct overtones overtones;
 	struct speed_check speed_check;
 
 	struct machine_mask machine;
@@ -108,12 +110,30 @@ static void update_indicators(struct detector *detector, const struct findings *
 static void offer(struct detector *detector, const struct window *window,
 		  const struct finding *finding)
 {
-	double score = classify_chatter(finding->feature, detector->config.sensitivity);
+	double score = classify_chatter(finding->feature, detector->config.sensitivity) +
+		       synchronous_growth_credit(finding->feature);
 
 	/* A score past the threshold either raises the flag, or is of chatter that is over. */
 	if (score > SUSPECT_SCORE && score < 0)
 		suspect(detector, window);
 	alarm_offer(&detector->alarm, window, finding, score);
+}
+
+static void offer_findings(struct detector *detector, const struct findings *findings)
+{
+	const struct window *window = &findings->window;
+	const struct spectral_peak *line =
+		window->span == SPAN_MEDIUM
+			? overtones_update(&detector->overtones, window, &findings->scene.orders)
+			: NULL;
+
+	for (size_t i = 0; i < findings->count; i++)
+		offer(detector, window, &findings->at[i]);
+	if (line)
+		alarm_offer(&detector->alarm, window,
+			    &(struct finding){ .candidate = { CANDIDATE_HARMONIC, *line, line },
+					       .source = *line },
+			    0);
 }
 
 static void study_machine(struct detector *detector, const struct findings *findings)
@@ -158,8 +178,7 @@ static void classify(struct detector *detector, const struct findings *findings,
 	alarm_follow(&detector->alarm, window, detector->cut.teeth);
 	/* Tach pulses on the microphone's channel have many peaks, and none is the tool's. */
 	if (evidence_sensors(detector->evidence)->swapped_s == 0)
-		for (size_t i = 0; i < findings->count; i++)
-			offer(detector, window, &findings->at[i]);
+		offer_findings(detector, findings);
 	check_speed(detector, window, hint, was_raised);
 
 	if (window->span == SPAN_BRIEF)

@@ -14,7 +14,7 @@ float network_evaluate(const struct network *network, const float *input)
 
 	memcpy(first, network->first[network->inputs], sizeof(first));
 	for (size_t i = 0; i < network->inputs; i++) {
-#pragma GCC unroll 32
+#pragma GCC unroll 48
 		for (size_t unit = 0; unit < FIRST_UNITS; unit++)
 			first[unit] += input[i] * network->first[i][unit];
 	}

@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#define FIRST_UNITS 32
+#define FIRST_UNITS 48
 #define SECOND_UNITS 16
 
 /* Each layer has a row of weights for each of its inputs, and then a row of biases. */

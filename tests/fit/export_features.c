@@ -1,6 +1,10 @@
 /*
  * Writes the detector's features for labelled random cuts, as tests/fit/fit.py reads them.
- * Usage: export_features PREFIX FIRST_SEED COUNT [FOLDER_OF_CUTS]
+ * Usage: export_features PREFIX FIRST_SEED COUNT [FOLDER_OF_CUTS | --idle | --quiet]
+ *
+ * With --idle the tool never enters: a real spindle turns in the air for far longer than the usual
+ * random cut lets it, and most of all that is when its drive is heard. With --quiet the
+ * machine is silent, so that a clean sound is not learned as a sign of chatter.
  *
  * Each cut is heard twice: with its tach, and from the microphone alone. PREFIX.chatter gets a row
  * for each candidate, and PREFIX.cutting one for each medium window. A file holds 16-bit words: the
@@ -22,6 +26,7 @@
 #define TIMED_RPM                                                                                  \
 	4000.0 /* Below this speed the windows, and so the delays, grow with the period. */
 #define ONSET_SECONDS 0.8
+#define IDLE_SECONDS 2.0
 #define KEPT_AFTER_ONSET                                                                           \
 	3 /* Steady chatter repeats itself, so only one row in so many is kept.                    \
 	   */
@@ -31,7 +36,7 @@ enum column {
 	COLUMN_LABEL,
 	COLUMN_DELAY_MS, /* The chatter reached half its size this long ago. */
 	COLUMN_TACH,
-	COLUMN_KIND,
+	COLUMN_ON_HARMONIC,
 	COLUMNS
 };
 
@@ -73,6 +78,8 @@ static void write_window(struct exporter *exporter, const struct random_cut *cut
 		      (delay_s > ONSET_SECONDS && rng_next(&exporter->rng) % KEPT_AFTER_ONSET))))
 			continue;
 		exporter->column[COLUMN_LABEL] = (int16_t)label;
+		exporter->column[COLUMN_ON_HARMONIC] =
+			(int16_t)(findings->at[i].candidate.kind == CANDIDATE_HARMONIC);
 		write_row(exporter, exporter->chatter, findings->at[i].feature, FEATURES);
 	}
 }
@@ -109,7 +116,6 @@ static void hear_cut(struct exporter *exporter, struct random_cut *cut, bool tac
 	struct block block;
 
 	exporter->column[COLUMN_TACH] = tach;
-	exporter->column[COLUMN_KIND] = (int16_t)cut->truth.kind;
 	for (cut->position = 0; random_cut_read(cut, &block);) {
 		hint.rpm = stated * random_cut_stated_rpm(cut);
 		evidence_update(evidence, &block, &hint);
@@ -140,6 +146,16 @@ static FILE *start_file(const char *prefix, const char *name, int16_t features)
 	return file;
 }
 
+/* `source` is the program's last argument, or NULL. */
+static struct random_cut *cut_from(const char *source, uint64_t seed)
+{
+	if (source && strcmp(source, "--idle") == 0)
+		return random_cut_lasting(seed, KIND_IDLE, false, IDLE_SECONDS);
+	if (source && strcmp(source, "--quiet") == 0)
+		return random_cut_on_quiet_machine(seed);
+	return cut_cache_get(source, seed);
+}
+
 int main(int argc, char **argv)
 {
 	uint64_t first = argc > 3 ? strtoull(argv[2], NULL, 10) : 0;
@@ -148,14 +164,14 @@ int main(int argc, char **argv)
 	bool failed;
 
 	if (count == 0 || count > INT16_MAX / 2) {
-		fprintf(stderr,
-			"usage: export_features PREFIX FIRST_SEED COUNT [FOLDER_OF_CUTS]\n");
+		fprintf(stderr, "usage: export_features PREFIX FIRST_SEED COUNT [FOLDER | --idle | "
+				"--quiet]\n");
 		return 2;
 	}
 	exporter.chatter = start_file(argv[1], "chatter", FEATURES);
 	exporter.cutting = start_file(argv[1], "cutting", WINDOW_FEATURES);
 	for (uint64_t seed = first; seed < first + count; seed++) {
-		struct random_cut *cut = cut_cache_get(argv[4], seed);
+		struct random_cut *cut = cut_from(argv[4], seed);
 
 		exporter.rng.state = ~seed;
 		hear_cut(&exporter, cut, true);

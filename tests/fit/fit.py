@@ -9,18 +9,18 @@ set the thresholds. The same files give the same weights on the same machine.
 """
 import sys
 from dataclasses import dataclass
+from math import ceil
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit, logsumexp
 
 from network import Floats, Network, Words
 
 Indices = NDArray[np.int64]
 
 # These follow enum column in export_features.c, and enum label in tests/support/labels.h.
-HEARING, LABEL, DELAY_MS, TACH, KIND, COLUMNS = range(6)
+HEARING, LABEL, DELAY_MS, TACH, ON_HARMONIC, COLUMNS = range(6)
 NO, YES, SIDEBAND, BYSTANDER = range(4)
 
 HELD_BACK = 2, 11  # So many pairs of cuts in so many, which is prime to the counts of the kinds.
@@ -31,10 +31,15 @@ RATE = 0.004
 # Real recordings differ from the simulation, so no one feature may be trusted too finely.
 FEATURE_NOISE = 0.2
 
-# These shares of all cuts may raise a false alarm, with a tach and without.
-FALSE_WITH_TACH = 0.003
-FALSE_WITHOUT_TACH = 0.008
-TAIL = 0.03
+# Chatter that scores under this is given up, or the fit would learn those very cuts by heart.
+INAUDIBLE = -3.0
+
+# These shares of all cuts may raise a false alarm, with a tach, without, and on a harmonic.
+FALSE_WITH_TACH = 0.0015
+FALSE_WITHOUT_TACH = 0.006
+FALSE_ON_HARMONIC = 0.0005
+# A threshold rests on this many times as many hearings as may be false.
+TAIL = 3
 
 
 @dataclass
@@ -61,6 +66,10 @@ class Term:
     each_above: float | None = None  # If set, every row counts, and is to pass these log-odds.
 
 
+def expit(log_odds: NDArray[Any]) -> NDArray[Any]:
+    return np.asarray(0.5 + 0.5 * np.tanh(log_odds / 2))
+
+
 def read_rows(prefixes: list[str], name: str) -> Rows:
     tables, hearings, first = [], [], 0
     for prefix in prefixes:
@@ -77,12 +86,16 @@ def chatter_terms(rows: Rows) -> list[Term]:
     label, delay_ms = rows.columns[:, LABEL], rows.columns[:, DELAY_MS]
     tach = rows.columns[:, TACH] > 0
     family = (label == YES) | (label == SIDEBAND)
+    on_harmonic = (label == YES) & (rows.columns[:, ON_HARMONIC] > 0)
+    # Chatter that stays on a harmonic is rare and unlike the rest, so it has a term of its own.
+    stays = np.bincount(rows.hearing, on_harmonic) > 0.7 * np.bincount(rows.hearing, label == YES)
     return [
         Term((label == NO) & tach, -1, 4, 28, 8),
         Term((label == NO) & ~tach, -1, 2, 28, 8),
         Term(family & (delay_ms < 50), 1, 0.15, 4, 2),
         Term(family & (delay_ms < 170), 1, 0.4, 5, 3),
         Term(family & (delay_ms < 600), 1, 1, 8, 4),
+        Term(on_harmonic & stays[rows.hearing] & (delay_ms < 400), 1, 1, 10, 6),
         Term((label == YES) & (delay_ms > 100), 1, 0.7, 0, 12, each_above=-2),
         Term(label == BYSTANDER, -1, 0.1, 2, 3, each_above=0),
     ]
@@ -111,8 +124,10 @@ def slope_of(term: Term, scores: NDArray[Any], valid: NDArray[np.bool_]) -> NDAr
         slope = expit(term.sign * (term.each_above - scores)) * valid / scores.shape[1]
     else:
         scores = np.where(valid, scores, -1e4)
-        highest = logsumexp(scores, axis=1, keepdims=True)
+        highest = np.logaddexp.reduce(scores, axis=1, keepdims=True)
         slope = expit(-term.sign * highest) * np.exp(scores - highest)
+        if term.sign > 0:
+            slope *= expit(highest - INAUDIBLE)
     return np.asarray(-term.sign * term.weight * slope)
 
 
@@ -155,25 +170,29 @@ def highest_of(rows: Rows, scores: Floats, chosen: NDArray[np.bool_]) -> NDArray
     return np.array([scores[bag].max() for bag in split_by_hearing(rows, chosen)])
 
 
-def threshold_for(rows: Rows, scores: Floats, tach: bool, false_share: float) -> float:
+def threshold_for(name: str, rows: Rows, scores: Floats, chosen: NDArray[np.bool_],
+                  false_share: float) -> float:
     """So few cuts are false that their quantile is noisy. An exponential tail smooths it."""
-    chosen = rows.held_back & (rows.columns[:, TACH] == tach)
+    chosen = chosen & rows.held_back
     label = rows.columns[:, LABEL]
     cuts = len(np.unique(rows.hearing[chosen]))
-    tail = np.sort(highest_of(rows, scores, chosen & (label == NO)))[-round(TAIL * cuts):]
-    threshold = float(tail[0] + np.mean(tail - tail[0]) * np.log(TAIL / false_share))
+    highest = np.sort(highest_of(rows, scores, chosen & (label == NO)))
+    tail = highest[-ceil(TAIL * false_share * cuts) - 1:]
+    threshold = float(tail[0] + np.mean(tail - tail[0]) * np.log(TAIL))
     found = highest_of(rows, scores, chosen & ((label == YES) | (label == SIDEBAND))) > threshold
-    print(f"{'with' if tach else 'without'} a tach, {cuts} cuts held back: threshold "
+    print(f"{name}, {cuts} hearings held back: threshold "
           f"{threshold:.2f}, {np.sum(tail > threshold)} false, {found.sum()} of {len(found)} found")
     return threshold
 
 
 def fit_cutting(rows: Rows, rng: np.random.Generator) -> Network:
     network = Network(rows.features[::11], rng)
-    cutting, training = rows.columns[:, LABEL] == YES, np.flatnonzero(~rows.held_back)
+    cutting = rows.columns[:, LABEL] == YES
+    # A real spindle spends far more of its time in the air than these short cuts do.
+    classes = [np.flatnonzero(~rows.held_back & (cutting == each)) for each in (False, True)]
     steps = ROUNDS * EPOCHS_A_ROUND * BATCHES_AN_EPOCH
     for step in range(steps):
-        batch = training[rng.integers(len(training), size=512)]
+        batch = np.concatenate([each[rng.integers(len(each), size=256)] for each in classes])
         inputs = network.standardise(rows.features[batch])
         inputs += FEATURE_NOISE * rng.standard_normal(inputs.shape, np.float32)
         values = network.activations(inputs)
@@ -190,8 +209,10 @@ def main(header: str, *prefixes: str) -> None:
     rows = read_rows(list(prefixes), "chatter")
     chatter = fit_chatter(rows, rng)
     scores = chatter.scores(rows.features)
-    with_tach = threshold_for(rows, scores, True, FALSE_WITH_TACH)
-    without_tach = threshold_for(rows, scores, False, FALSE_WITHOUT_TACH)
+    tach, harmonic = rows.columns[:, TACH] > 0, rows.columns[:, ON_HARMONIC] > 0
+    with_tach = threshold_for("with a tach", rows, scores, tach & ~harmonic, FALSE_WITH_TACH)
+    without_tach = threshold_for("with none", rows, scores, ~tach & ~harmonic, FALSE_WITHOUT_TACH)
+    on_harmonic = threshold_for("on a harmonic", rows, scores, harmonic, FALSE_ON_HARMONIC)
     with open(header, "w", encoding="ascii") as out:
         out.write(f"""\
 /* `make fit` writes these weights from simulated cuts. The rows follow enum feature. */
@@ -203,6 +224,7 @@ def main(header: str, *prefixes: str) -> None:
 /* The flag rises above these log-odds. */
 #define THRESHOLD_WITH_TACH ({with_tach:.2f})
 #define THRESHOLD_WITHOUT_TACH ({without_tach:.2f})
+#define THRESHOLD_ON_HARMONIC ({on_harmonic:.2f})
 
 /* clang-format off */
 {chatter.as_c("chatter")}

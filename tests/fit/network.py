@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float32]
 Words = NDArray[np.int16]
 
-UNITS = (32, 16, 1)
+UNITS = (48, 16, 1)
 FEATURE_SCALE = 256
-WEIGHT_DECAY = 0.05
+WEIGHT_DECAY = 0.2
 MOMENTUM = 0.9
 SQUARE_MOMENTUM = 0.995
 
@@ -63,7 +63,8 @@ class Network:
             layer, moment, square = self.layers[at], self.moments[at], self.squares[at]
             gradient = np.vstack([values[at].T @ back, back.sum(axis=0)])
             if at:
-                back = (back @ layer[:-1].T) * (values[at] > 0)
+                back = back @ layer[:-1].T
+                back *= values[at] > 0
             moment += (1 - MOMENTUM) * (gradient - moment)
             square += (1 - SQUARE_MOMENTUM) * (gradient * gradient - square)
             size = np.sqrt(square / (1 - SQUARE_MOMENTUM ** self.steps)) + 1e-8

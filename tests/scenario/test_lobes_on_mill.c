@@ -73,7 +73,9 @@ static void the_frequency_is_the_strongest_of_its_sidebands(void **state)
 		struct mill *mill = mill_create(&config, &err);
 
 		require(mill);
-		mill_run(mill, &(struct mill_setting){ rpm, mill_feed(&given.cut, rpm), depth },
+		mill_run(mill,
+			 &(struct mill_setting){
+				 .rpm = rpm, .feed = mill_feed(&given.cut, rpm), .depth = depth },
 			 samples, FRAMES);
 		mill_destroy(mill);
 		power = power_near(samples, hz);

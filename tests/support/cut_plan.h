@@ -41,7 +41,8 @@ struct cut_plan {
 	double narrowest, path_period_s;
 	struct slope widening; /* A tool that enters from the side widens the cut over this time. */
 
-	double top_hz; /* The sensor hears nothing above this; 0 is no limit. */
+	bool quiet_machine; /* The machine adds no sound of its own, and the sensor is ideal. */
+	double top_hz;      /* The sensor hears nothing above this; 0 is no limit. */
 };
 
 /* A random end mill with its dynamics, that suits `rpm`. The rest of the config is 0. */

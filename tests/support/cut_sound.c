@@ -71,7 +71,8 @@ static void weigh_tool(struct mix *mix, struct microphone_config *config)
 			   (double)count;
 		force += (square(sample->force[AXIS_X]) + square(sample->force[AXIS_Y])) /
 			 (double)count;
-		mean_force += hypot(sample->force[AXIS_X], sample->force[AXIS_Y]) / (double)count;
+		mean_force += hypot((double)sample->force[AXIS_X], (double)sample->force[AXIS_Y]) /
+			      (double)count;
 		thud += square(sum) / (double)count;
 		mean_thud += sum / (double)count;
 	}
@@ -344,7 +345,8 @@ void record_microphone(const struct cut_plan *plan, const struct cut_run *run, s
 		add_teeth(&mix, rng_log_uniform(rng, 0.3, plan->truth.chatter ? 3 : 10));
 	add_background(&mix, &config);
 	add_intruder(&mix);
-	add_machine(&mix);
+	if (!plan->quiet_machine)
+		add_machine(&mix);
 	if (kind == KIND_OTHER_MACHINE)
 		add_other_machine(&mix);
 	config.ambience = mix.ambience;
@@ -358,7 +360,7 @@ void record_microphone(const struct cut_plan *plan, const struct cut_run *run, s
 	microphone = must_have(microphone_create(&config, &err), &err);
 	microphone_hear(microphone, run->samples, sound, sound, run->frames);
 	microphone_destroy(microphone);
-	if (kind != KIND_CLIPPED)
+	if (kind != KIND_CLIPPED && !plan->quiet_machine)
 		pass_sensor(&mix, level, sound);
 }
 

@@ -112,7 +112,7 @@ static struct random_cut *record(const struct cut_plan *plan, const struct cut_r
 }
 
 static struct random_cut *draw_cut(uint64_t seed, enum cut_kind kind, bool chatter,
-				   double limit_share, double longer_s)
+				   double limit_share, double longer_s, bool quiet_machine)
 {
 	static const double rates[] = { 16000, 16000, 16000, 22050, 22050, 24000, 24000, 32000,
 					32000, 32000, 44100, 44100, 48000, 48000, 48000, 48000 };
@@ -133,6 +133,7 @@ static struct random_cut *draw_cut(uint64_t seed, enum cut_kind kind, bool chatt
 			wanted.rpm = draw_rpm(kind, &rng);
 		if (!cut_plan_draw(&plan, &wanted, longer_s, &rng) || !cut_run(&plan, &run))
 			continue;
+		plan.quiet_machine = quiet_machine;
 		cut = record(&plan, &run, &rng);
 		free(run.samples);
 	}
@@ -143,23 +144,33 @@ static struct random_cut *draw_cut(uint64_t seed, enum cut_kind kind, bool chatt
 struct random_cut *random_cut_of_kind(uint64_t seed, enum cut_kind kind, bool chatter,
 				      double limit_share)
 {
-	return draw_cut(seed, kind, chatter, limit_share, 0);
+	return draw_cut(seed, kind, chatter, limit_share, 0, false);
 }
 
 struct random_cut *random_cut_lasting(uint64_t seed, enum cut_kind kind, bool chatter,
 				      double seconds)
 {
-	return draw_cut(seed, kind, chatter, 0, seconds);
+	return draw_cut(seed, kind, chatter, 0, seconds, false);
 }
 
-struct random_cut *random_cut_create(uint64_t seed)
+enum cut_kind random_cut_kind(uint64_t seed)
 {
 	bool chatter = seed % 2;
 	uint64_t kind = seed / 2 % (chatter ? CHATTER_KINDS : STABLE_KINDS);
 
 	if (chatter && kind >= SHARED_KINDS)
 		kind += STABLE_KINDS - SHARED_KINDS;
-	return random_cut_of_kind(seed, (enum cut_kind)kind, chatter, 0);
+	return (enum cut_kind)kind;
+}
+
+struct random_cut *random_cut_create(uint64_t seed)
+{
+	return random_cut_of_kind(seed, random_cut_kind(seed), seed % 2, 0);
+}
+
+struct random_cut *random_cut_on_quiet_machine(uint64_t seed)
+{
+	return draw_cut(seed, random_cut_kind(seed), seed % 2, 0, 0, true);
 }
 
 void random_cut_destroy(struct random_cut *cut)

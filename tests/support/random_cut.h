@@ -104,6 +104,12 @@ struct random_cut {
  */
 struct random_cut *random_cut_create(uint64_t seed);
 
+/* This is the same cut, without the machine's own sounds and through an ideal sensor. */
+struct random_cut *random_cut_on_quiet_machine(uint64_t seed);
+
+/* Returns the kind of that seed's cut, without simulating it. */
+enum cut_kind random_cut_kind(uint64_t seed);
+
 /* A chosen situation. A positive `limit_share` replaces the kind's own. */
 struct random_cut *random_cut_of_kind(uint64_t seed, enum cut_kind kind, bool chatter,
 				      double limit_share);

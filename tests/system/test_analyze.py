@@ -49,6 +49,13 @@ def test_a_motor_that_wanders_is_no_spindle(chatterctl, tmp_path):
                                                             status=1).stderr
 
 
+def test_an_mp3_that_starts_with_a_silent_frame_is_not_taken_for_text(chatterctl, tmp_path):
+    """Each frame is 128 kbit/s of mono at 44.1 kHz, and all zeros after its header."""
+    path = tmp_path / "silent.mp3"
+    path.write_bytes(100 * b"\xff\xfb\x90\xc4".ljust(417, b"\0"))
+    assert "is silent" in chatterctl("analyze", path, "--rpm", 6000, status=1).stderr
+
+
 def test_an_idle_spindle_gets_a_warning(chatterctl, tmp_path):
     path = write(tmp_path / "idle.wav", lambda t: cut(t % 0.5, False), pulses)
     assert "no cut" in chatterctl("analyze", path, "--tach-channel", 2).stderr

@@ -125,8 +125,11 @@ def test_a_newer_file_is_left_untouched(daemon, warm_up):
 
 @pytest.mark.threads
 def test_a_tone_that_outlasts_a_move_never_moves_the_spindle_again(make_shop, ask):
-    shop = make_shop().start()
+    shop = make_shop(control={"mode": "advise"}).start()
     shop.spindle.whines = True
+    shop.daemon.expect("chatter at")
+    shop.spindle.run_for(0.5)  # A machine's line is steady by the time that it causes a move.
+    ask("mode", "auto")
     shop.daemon.expect(f"no chatter, but the machine: .* at {CHATTER_HZ} Hz.*back to 100 %")
     shop.await_release()
     shop.daemon.expect("episode over")
@@ -137,7 +140,9 @@ def test_a_tone_that_outlasts_a_move_never_moves_the_spindle_again(make_shop, as
     assert "showed that it was the machine" in ask("history")
 
     shop.spindle.close()
-    shop.start().spindle.whines = True
+    shop.start()
+    ask("mode", "auto")
+    shop.spindle.whines = True
     shop.spindle.run_for(1.5)
     assert shop.daemon.stop() == 0
     assert ask("history", "--json") == listed

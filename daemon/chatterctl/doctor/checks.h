@@ -11,16 +11,16 @@
 #include "daemon/detect/detector.h"
 
 /* Lists the sound cards and GPIO chips. */
-void check_equipment(struct findings *findings);
+void check_equipment(struct doctor_findings *findings);
 
 /* The settings that are accepted but unwise. */
-void check_options(struct findings *findings, const struct options *options);
+void check_options(struct doctor_findings *findings, const struct options *options);
 
 /* Returns the library, or NULL if there is none. */
-struct tool_library *check_tools(struct findings *findings, const char *folder);
+struct tool_library *check_tools(struct doctor_findings *findings, const char *folder);
 
 /* Tells the machine's own lines, as they are stored in the state folder, which may be empty. */
-void check_machine(struct findings *findings, const char *state);
+void check_machine(struct doctor_findings *findings, const char *state);
 
 struct cnc_seen {
 	bool contact;
@@ -31,9 +31,9 @@ struct cnc_seen {
  * A client only reads. A server offers 100 % and a heartbeat that stands still, for up to `seconds`
  * until the CNC writes. Returns false, with a finding, if there is nothing to judge.
  */
-bool observe_cnc(struct findings *findings, const struct link_options *link, double seconds,
+bool observe_cnc(struct doctor_findings *findings, const struct link_options *link, double seconds,
 		 struct cnc_seen *seen);
-void judge_cnc(struct findings *findings, const struct options *options,
+void judge_cnc(struct doctor_findings *findings, const struct options *options,
 	       const struct tool_library *library, const struct cnc_seen *seen);
 
 struct sound_seen {
@@ -47,11 +47,11 @@ struct sound_seen {
 };
 
 /* Returns false, with a finding, if there is nothing to judge. */
-bool observe_sound(struct findings *findings, const struct sensor_options *sensor,
+bool observe_sound(struct doctor_findings *findings, const struct sensor_options *sensor,
 		   const struct detector_hint *hint, double seconds, struct sound_seen *seen);
-void judge_microphone(struct findings *findings, const struct sensor_options *sensor,
+void judge_microphone(struct doctor_findings *findings, const struct sensor_options *sensor,
 		      const struct sound_seen *seen);
-void judge_speed(struct findings *findings, const struct sensor_options *sensor,
+void judge_speed(struct doctor_findings *findings, const struct sensor_options *sensor,
 		 const struct detector_hint *hint, const struct sound_seen *seen);
 
 struct daemon_seen {
@@ -61,6 +61,6 @@ struct daemon_seen {
 };
 
 /* Whether a daemon may be at `socket`, so that the devices and the port must be left to it. */
-bool observe_daemon(struct findings *findings, const char *socket, struct daemon_seen *seen);
+bool observe_daemon(struct doctor_findings *findings, const char *socket, struct daemon_seen *seen);
 
 #endif

@@ -70,7 +70,7 @@ static int offer_neutral(struct bus *bus, struct error *err)
 	return bus_publish(bus, &fields, err);
 }
 
-static void report_requests(struct findings *findings, const struct link_options *link,
+static void report_requests(struct doctor_findings *findings, const struct link_options *link,
 			    struct bus *bus, const struct fields *fields, bool contact)
 {
 	struct error refusal;
@@ -88,7 +88,7 @@ static void report_requests(struct findings *findings, const struct link_options
 }
 
 /* A bus for the CNC's side reads the registers that the daemon would write. */
-static void read_back(struct findings *findings, const struct link_options *link)
+static void read_back(struct doctor_findings *findings, const struct link_options *link)
 {
 	struct error err;
 	struct bus *bus = bus_create(&link->bus, SIDE_CNC, &err);
@@ -123,7 +123,7 @@ static const char *cure_for(const struct bus_config *config)
 	       "[paths] and restart it, so that it can be asked";
 }
 
-bool observe_cnc(struct findings *findings, const struct link_options *link, double seconds,
+bool observe_cnc(struct doctor_findings *findings, const struct link_options *link, double seconds,
 		 struct cnc_seen *seen)
 {
 	bool serving = link->bus.role == BUS_SERVER;
@@ -159,7 +159,8 @@ bool observe_cnc(struct findings *findings, const struct link_options *link, dou
 	return worked;
 }
 
-static void judge_tool(struct findings *findings, const struct tool_library *library, int number)
+static void judge_tool(struct doctor_findings *findings, const struct tool_library *library,
+		       int number)
 {
 	if (!number)
 		found(findings, GRADE_NOTE, "no tool is in the spindle, or its number is not sent");
@@ -169,7 +170,7 @@ static void judge_tool(struct findings *findings, const struct tool_library *lib
 		      "T%d is in the spindle, and has no tool file; write one", number);
 }
 
-static void judge_state(struct findings *findings, const struct options *options,
+static void judge_state(struct doctor_findings *findings, const struct options *options,
 			const struct cnc_state *state)
 {
 	double top_rpm = options->control.limits.max_rpm;
@@ -189,7 +190,7 @@ static void judge_state(struct findings *findings, const struct options *options
 		found(findings, GRADE_NOTE, "auto overrides nothing until the CNC sets its permit");
 }
 
-void judge_cnc(struct findings *findings, const struct options *options,
+void judge_cnc(struct doctor_findings *findings, const struct options *options,
 	       const struct tool_library *library, const struct cnc_seen *seen)
 {
 	const struct bus_config *bus = &options->link.bus;

@@ -20,7 +20,7 @@ static json_t *json_text(const char *bytes)
 	return string;
 }
 
-void found(struct findings *findings, enum grade grade, const char *format, ...)
+void found(struct doctor_findings *findings, enum grade grade, const char *format, ...)
 {
 	char text[2 * ERROR_TEXT_SIZE];
 	va_list args;
@@ -41,7 +41,7 @@ void found(struct findings *findings, enum grade grade, const char *format, ...)
 	fflush(stdout);
 }
 
-int findings_close(struct findings *findings, struct error *err)
+int findings_close(struct doctor_findings *findings, struct error *err)
 {
 	int faults = findings->count[GRADE_FAULT], warnings = findings->count[GRADE_WARNING];
 

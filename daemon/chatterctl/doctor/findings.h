@@ -15,16 +15,17 @@ enum grade {
 	GRADES
 };
 
-struct findings {
+struct doctor_findings {
 	json_t *kept; /* an array; NULL to print each at once */
 	const char *topic;
 	int count[GRADES];
 };
 
 /* Under the current topic. The text is "what is so; what to do", without a full stop. */
-void found(struct findings *findings, enum grade grade, const char *format, ...) PRINTF_LIKE(3);
+void found(struct doctor_findings *findings, enum grade grade, const char *format, ...)
+	PRINTF_LIKE(3);
 
 /* Prints what was kept, and frees it. Fails if there was a fault. */
-int findings_close(struct findings *findings, struct error *err);
+int findings_close(struct doctor_findings *findings, struct error *err);
 
 #endif

@@ -8,7 +8,7 @@
 #include "daemon/chatterctl/doctor/checks.h"
 #include "daemon/model/tool_model.h"
 
-static void list_cards(struct findings *findings)
+static void list_cards(struct doctor_findings *findings)
 {
 	struct capture_device cards[DEVICES_MAX];
 	size_t denied, count = devices_list_capture(cards, &denied);
@@ -23,7 +23,7 @@ static void list_cards(struct findings *findings)
 		found(findings, GRADE_NOTE, "no sound card here can record");
 }
 
-static void list_chips(struct findings *findings)
+static void list_chips(struct doctor_findings *findings)
 {
 	struct gpio_chip chips[GPIO_CHIPS_MAX];
 	size_t denied, count = gpio_chips_list(chips, &denied);
@@ -39,7 +39,7 @@ static void list_chips(struct findings *findings)
 		found(findings, GRADE_NOTE, "no GPIO chips here");
 }
 
-void check_equipment(struct findings *findings)
+void check_equipment(struct doctor_findings *findings)
 {
 	list_cards(findings);
 	list_chips(findings);
@@ -53,7 +53,7 @@ static bool serves_everyone(const struct bus_config *bus)
 	return bus->role == BUS_SERVER && !bus->device[0] && !loopback && !bus->allow.count;
 }
 
-void check_options(struct findings *findings, const struct options *options)
+void check_options(struct doctor_findings *findings, const struct options *options)
 {
 	const struct sensor_options *sensor = &options->sensor;
 
@@ -73,7 +73,7 @@ void check_options(struct findings *findings, const struct options *options)
 }
 
 /* Reading a tool leaves its tap tests unparsed. Flutes in 3-D would add only time to this. */
-static bool gives_lobes(struct findings *findings, const struct tool *tool)
+static bool gives_lobes(struct doctor_findings *findings, const struct tool *tool)
 {
 	struct error err;
 	struct tool_model *model = tool_model_create_with(tool, NULL, &err);
@@ -91,7 +91,7 @@ static bool gives_lobes(struct findings *findings, const struct tool *tool)
 	return false;
 }
 
-struct tool_library *check_tools(struct findings *findings, const char *folder)
+struct tool_library *check_tools(struct doctor_findings *findings, const char *folder)
 {
 	struct error err = { .text = "no folder is named; set tools in [paths]" };
 	struct tool_library *library = *folder ? tool_library_read(folder, &err) : NULL;

@@ -116,7 +116,7 @@ static int follow(struct session *session, struct source *source,
 	return 0;
 }
 
-static void report(struct findings *findings, const struct sensor_options *sensor,
+static void report(struct doctor_findings *findings, const struct sensor_options *sensor,
 		   const struct source *source, const struct session *session)
 {
 	found(findings, GRADE_OK, "heard %.1f s of %s at %.0f Hz", session->seconds,
@@ -129,7 +129,7 @@ static void report(struct findings *findings, const struct sensor_options *senso
 		      session->gaps, session->gaps == 1 ? "" : "s");
 }
 
-bool observe_sound(struct findings *findings, const struct sensor_options *sensor,
+bool observe_sound(struct doctor_findings *findings, const struct sensor_options *sensor,
 		   const struct detector_hint *hint, double seconds, struct sound_seen *seen)
 {
 	struct source_config config = options_source(sensor, -1);

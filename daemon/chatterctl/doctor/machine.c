@@ -5,7 +5,7 @@
 
 #define SHOWN_LINES_MAX 6
 
-void check_machine(struct findings *findings, const char *state)
+void check_machine(struct doctor_findings *findings, const char *state)
 {
 	const struct machine_line *ranked[SHOWN_LINES_MAX];
 	struct machine_profile profile;

@@ -68,7 +68,7 @@ static struct cnc_seen cnc_of(const json_t *status)
 	return (struct cnc_seen){ state.alive || is_word(link, "stale"), state };
 }
 
-bool observe_daemon(struct findings *findings, const char *socket, struct daemon_seen *seen)
+bool observe_daemon(struct doctor_findings *findings, const char *socket, struct daemon_seen *seen)
 {
 	bool denied = access(socket, W_OK) && errno == EACCES;
 	struct error err;

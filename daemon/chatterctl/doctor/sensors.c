@@ -14,7 +14,7 @@ static double dbfs(double level)
 	return 20 * log10(level);
 }
 
-void judge_microphone(struct findings *findings, const struct sensor_options *sensor,
+void judge_microphone(struct doctor_findings *findings, const struct sensor_options *sensor,
 		      const struct sound_seen *seen)
 {
 	char level[64];
@@ -51,7 +51,7 @@ void judge_microphone(struct findings *findings, const struct sensor_options *se
 		found(findings, GRADE_OK, "%s on channel %d", level, sensor->channel);
 }
 
-static void judge_pulses(struct findings *findings, const struct sensor_options *sensor,
+static void judge_pulses(struct doctor_findings *findings, const struct sensor_options *sensor,
 			 double stated, double rpm)
 {
 	double pulses = sensor->pulses_per_rev * rpm / stated, whole = round(pulses);
@@ -70,7 +70,7 @@ static void judge_pulses(struct findings *findings, const struct sensor_options 
 		      rpm, stated, sensor->tach_ratio * stated / rpm);
 }
 
-static void report_no_pulses(struct findings *findings, const struct sensor_options *sensor)
+static void report_no_pulses(struct doctor_findings *findings, const struct sensor_options *sensor)
 {
 	if (sensor->tach == TACH_AUDIO)
 		found(findings, GRADE_FAULT,
@@ -84,7 +84,7 @@ static void report_no_pulses(struct findings *findings, const struct sensor_opti
 		      sensor->line, sensor->chip);
 }
 
-void judge_speed(struct findings *findings, const struct sensor_options *sensor,
+void judge_speed(struct doctor_findings *findings, const struct sensor_options *sensor,
 		 const struct detector_hint *hint, const struct sound_seen *seen)
 {
 	bool has_tach = sensor->tach != TACH_NONE;

@@ -34,8 +34,8 @@ static int predict(struct frf *to, const struct assembly *assembly, const struct
 	return status ? -1 : 0;
 }
 
-int finding_trace(struct finding *tap, const struct frf *measured, const struct assembly *assembly,
-		  const struct support *support, struct error *err)
+int finding_trace(struct fit_finding *tap, const struct frf *measured,
+		  const struct assembly *assembly, const struct support *support, struct error *err)
 {
 	struct joint rigid = { .overhang = tap->fit.joint.overhang };
 	struct assembly jointed = *assembly;
@@ -48,7 +48,7 @@ int finding_trace(struct finding *tap, const struct frf *measured, const struct 
 	return assembly->shrink ? predict(&tap->shrunk, assembly, support, &rigid, err) : 0;
 }
 
-void finding_release(struct finding *tap)
+void finding_release(struct fit_finding *tap)
 {
 	frf_release(&tap->measured);
 	frf_release(&tap->fitted);
@@ -66,7 +66,7 @@ static void list_matrix(struct page *page, const char *name, const struct joint_
 	page_cell(page, "%.4g N%s/rad", matrix->cross, per_second);
 }
 
-static void show_tap(struct page *page, const struct finding *tap)
+static void show_tap(struct page *page, const struct fit_finding *tap)
 {
 	const struct joint_fit *fit = &tap->fit;
 	const struct curve curves[] = {
@@ -88,8 +88,8 @@ static void show_tap(struct page *page, const struct finding *tap)
 	page_table_end(page);
 }
 
-int report_fit(const char *path, const struct tool *tool, const struct finding *taps, size_t count,
-	       struct error *err)
+int report_fit(const char *path, const struct tool *tool, const struct fit_finding *taps,
+	       size_t count, struct error *err)
 {
 	struct page page;
 

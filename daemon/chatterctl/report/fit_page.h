@@ -9,7 +9,7 @@
 #define DOUBTS_MAX 8
 
 /* What one tap test has shown. */
-struct finding {
+struct fit_finding {
 	const char *path;
 	struct joint_fit fit;
 	struct joint_fit shrink;        /* what [shrink] predicts by itself, if the tool has one */
@@ -23,11 +23,12 @@ struct finding {
  * Fills the curves once `fit` is known. A long tap is thinned, so that many cost little memory.
  * Release them whatever the result.
  */
-int finding_trace(struct finding *tap, const struct frf *measured, const struct assembly *assembly,
-		  const struct support *support, struct error *err);
-void finding_release(struct finding *tap);
+int finding_trace(struct fit_finding *tap, const struct frf *measured,
+		  const struct assembly *assembly, const struct support *support,
+		  struct error *err);
+void finding_release(struct fit_finding *tap);
 
-int report_fit(const char *path, const struct tool *tool, const struct finding *taps, size_t count,
-	       struct error *err);
+int report_fit(const char *path, const struct tool *tool, const struct fit_finding *taps,
+	       size_t count, struct error *err);
 
 #endif

@@ -10,6 +10,7 @@
 #define SAME_LINE_ORDERS 0.4
 
 #define HUMP_REACH 0.06 /* A line within this share of a hump's frequency may be its cause. */
+#define CLEAR_SNR 50.0  /* The chance peaks of a hump stand less far over their surroundings. */
 #define HUMP_CAUSE 0.4  /* It is, if it has this share of the hump's power. */
 
 /* A brief window comes four times as often as a medium one, and resolves fewer lines. */
@@ -64,14 +65,22 @@ static const struct spectral_peak *pick_harmonic(const struct window *window, do
 	return NULL;
 }
 
+/* A hump may be one line, or a family of lines that lie close together, as a drive's do. */
 static bool has_cause(const struct window *window, const struct spectral_peak *hump)
 {
-	for (size_t i = 0;
-	     i < window->peaks.count && window->peaks.at[i].power > HUMP_CAUSE * hump->power; i++)
-		if (window->origin[i] != ORIGIN_SPINDLE &&
-		    fabs(window->peaks.at[i].hz - hump->hz) < HUMP_REACH * hump->hz)
-			return true;
-	return false;
+	double strongest = 0, lines = 0;
+
+	for (size_t i = 0; i < window->peaks.count; i++) {
+		const struct spectral_peak *peak = &window->peaks.at[i];
+
+		if (fabs(peak->hz - hump->hz) > HUMP_REACH * hump->hz)
+			continue;
+		if (window->origin[i] == ORIGIN_UNKNOWN && peak->snr < CLEAR_SNR)
+			strongest = greater(strongest, peak->power);
+		else if (window->origin[i] != ORIGIN_SPINDLE)
+			lines += peak->power;
+	}
+	return strongest + lines > HUMP_CAUSE * hump->power;
 }
 
 size_t candidates_pick(const struct window *window, const struct bands *bands, int teeth,

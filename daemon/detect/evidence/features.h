@@ -63,6 +63,7 @@ enum feature {
 	FEATURE_OFF_HARMONIC_BINS,
 	FEATURE_OFF_HARMONIC_SIGMAS,
 	FEATURE_OFF_TOOTH_HARMONIC, /* This is a share of the tooth frequency, up to a half. */
+	FEATURE_ODD_MULTIPLE,       /* Its order is an odd multiple of the count that is heard. */
 	FEATURE_SIZE,               /* This is its power over that of the other harmonics. */
 	FEATURE_SHARE,
 	FEATURE_SHARE_OF_VARIANCE,
@@ -112,6 +113,10 @@ enum feature {
 	FEATURE_BAND_WITHOUT_TEETH,
 	FEATURE_RISE_OVER_QUIETEST,
 	FEATURE_SNR_IN_QUIETEST,
+	FEATURE_OUTGROWTH, /* It has grown this much more than the harmonics of the same cut. */
+	FEATURE_SUBHARMONIC_OUTGROWTH, /* So have all the harmonics between those of the teeth. */
+	FEATURE_TOOTH_RISE,            /* Those of the teeth have grown this much meanwhile. */
+	FEATURE_TOOTH_SHARE_THEN,
 	FEATURE_ARRIVED, /* It was once far weaker. The next ones compare with the latest such time.
 			  */
 	FEATURE_ARRIVAL_SECONDS,
@@ -138,8 +143,13 @@ enum feature {
 	FEATURE_FIRST_MEAN /* The running means that tracks.c lists follow from here. */
 };
 
-#define RUNNING_MEANS 19
+#define RUNNING_MEANS 23
 #define FEATURES (FEATURE_FIRST_MEAN + RUNNING_MEANS)
+
+static inline float fact(bool holds)
+{
+	return holds ? 1 : 0;
+}
 
 #define TREND_WINDOWS 10
 

@@ -53,7 +53,8 @@ static void describe_line(const struct line *line, const struct candidate *candi
 	const struct scene *scene = line->scene;
 	const struct window *window = scene->window;
 	const struct spectral_peak *peak = line->peak;
-	int order = window_order(window, peak->hz);
+	int order = window_order(window, peak->hz),
+	    heard = scene->heard_teeth ? scene->heard_teeth : 1;
 	double harmonic_hz = order * window->spindle_hz, off_hz = fabs(peak->hz - harmonic_hz);
 	double lobe = peak->hz / line->tooth_hz;
 	double others =
@@ -62,15 +63,16 @@ static void describe_line(const struct line *line, const struct candidate *candi
 			      ? BAND_SHARE * peak->hz * bands_at(&scene->latest->bands, peak->hz)
 			      : 0;
 
-	feature[FEATURE_IS_BACKGROUND] = candidate->kind == CANDIDATE_BACKGROUND;
-	feature[FEATURE_IS_HARMONIC] = candidate->kind == CANDIDATE_HARMONIC;
-	feature[FEATURE_IS_HUMP] = candidate->kind == CANDIDATE_HUMP;
+	feature[FEATURE_IS_BACKGROUND] = fact(candidate->kind == CANDIDATE_BACKGROUND);
+	feature[FEATURE_IS_HARMONIC] = fact(candidate->kind == CANDIDATE_HARMONIC);
+	feature[FEATURE_IS_HUMP] = fact(candidate->kind == CANDIDATE_HUMP);
 	feature[FEATURE_FREQUENCY] = octaves(peak->hz / USUAL_HZ);
 	feature[FEATURE_LOBE] = (float)clamp(octaves(lobe), -2, 5);
 	feature[FEATURE_OFF_HARMONIC_BINS] = decibels(off_hz / window->peaks.bin_hz, -15, 6);
 	feature[FEATURE_OFF_HARMONIC_SIGMAS] =
 		decibels(off_hz / (peak->error_hz + order * window->spindle_error_hz), -3, 20);
 	feature[FEATURE_OFF_TOOTH_HARMONIC] = (float)fabs(lobe - nearest_whole(lobe));
+	feature[FEATURE_ODD_MULTIPLE] = fact(order % (2 * heard) == heard);
 	feature[FEATURE_SIZE] = decibels(peak->power / greater(others, SILENT_POWER), -30, 30);
 	feature[FEATURE_SHARE] = decibels(peak->power / window->peaks.power, -35, 0);
 	feature[FEATURE_SHARE_OF_VARIANCE] =
@@ -110,7 +112,7 @@ static void describe_score(const struct line *line, const struct sideband_score 
 		decibels(fabs(score->power / line->peak->power - 1), -35, 15);
 	feature[FEATURE_UNRELATED_POWER] = decibels(score->unrelated_power / score->power, -30, 20);
 	feature[FEATURE_SPACED_BY_TEETH] =
-		score->sidebands > 0 && score->spacing == line->scene->teeth;
+		fact(score->sidebands > 0 && score->spacing == line->scene->teeth);
 	feature[FEATURE_SPACING] = octaves(score->spacing);
 }
 

@@ -4,7 +4,7 @@
 
 #define WINDOWS_BETWEEN_KEPT 3
 #define COMPARABLE_SPEED 0.35 /* An override stays within this share; a new tool may not. */
-#define ALIKE_SPEED 0.08 /* The speed found in an idle spindle's sound may be this far off. */
+#define ALIKE_SPEED 0.08      /* The speed found in an idle spindle's sound may be this far off. */
 #define SAME_PLACE 0.002      /* A line that moves by less than this share stays within reach. */
 #define DB_PER_SPEED 100.0    /* A change of speed of 1 % is as distinct as one of level of 1 dB. */
 #define STALE_SECONDS 30.0    /* At this age a snapshot is half as worth keeping. */
@@ -74,8 +74,10 @@ static struct snapshot *least_distinct(struct memory *memory, const struct snaps
 static void list_alike(struct memory *memory, double spindle_hz)
 {
 	memory->alike.count = 0;
-	for (const struct snapshot *each = memory->kept; each < memory->kept + memory->kept_count; each++)
-		if (each->orders.spindle_hz > 0 && fabs(speed_ratio(each, spindle_hz) - 1) < ALIKE_SPEED)
+	for (const struct snapshot *each = memory->kept; each < memory->kept + memory->kept_count;
+	     each++)
+		if (each->orders.spindle_hz > 0 &&
+		    fabs(speed_ratio(each, spindle_hz) - 1) < ALIKE_SPEED)
 			memory->alike.at[memory->alike.count++] = spectrum_of(&each->spectrum);
 }
 

@@ -6,6 +6,9 @@
 #define ARRIVAL 10.0     /* A line whose power has grown by this factor is a new one. */
 #define SLIP_REACH 0.012 /* A drive's sideband moves by up to this share under load. */
 #define LEAST_SNR 8.0F   /* An earlier bin must be this far over the noise to have held a line. */
+#define SAME_CUT_RISE 150.0 /* Harmonics that have grown by more than this were not of a cut. */
+#define STEADY_SPEED 0.015  /* Beyond this share, another harmonic may have come into resonance. */
+#define UNHEARD 3e-3 /* A harmonic with this share of the teeth's power may have been missed. */
 #define ARRIVAL_SECONDS_MAX 1.5
 
 /* How a candidate and the harmonics, apart from itself, have grown since one snapshot. */
@@ -40,10 +43,10 @@ static double band_rise_since(const struct scene *scene, const struct comparison
 	return bands_at(&scene->latest->bands, hz) / bands_at(&earlier->then->bands, hz);
 }
 
-/* A line that has since faded counts as merely steady. */
-static double outgrown_by(double harmonic_rise, double line_rise)
+/* Returns one rise over another. What has faded counts as merely steady. */
+static double outgrown_by(double rise, double other_rise)
 {
-	return harmonic_rise / greater(line_rise, 1);
+	return rise / greater(other_rise, 1);
 }
 
 static double sideband_rise(const struct scene *scene, const struct comparison *earlier, double hz,
@@ -88,12 +91,47 @@ static void describe_arrival(const struct scene *scene, const struct candidate *
 		decibels(1 + 200 * fabs(before->speed_ratio - 1), 0, 20);
 }
 
+/*
+ * Runout gives harmonics between those of the teeth too, but in proportion to them. So the sign of
+ * chatter on a harmonic is that those between have outgrown the teeth's, within one cut.
+ */
+static void describe_subharmonics(const struct scene *scene, int order, float *feature)
+{
+	const struct recollection *past = &scene->recollection;
+
+	for (const struct comparison *each = past->at; each < past->at + past->count; each++) {
+		const struct order_spectrum *then = &each->then->orders;
+		int teeth = each->then->teeth ? each->then->teeth : 2;
+		double teeth_then, teeth_now, rise;
+		float outgrowth;
+
+		if (then->spindle_hz == 0 || fabs(each->speed_ratio - 1) > STEADY_SPEED ||
+		    order % teeth == 0)
+			continue;
+		teeth_then = order_spectrum_tooth_power(then, teeth) + SILENT_POWER;
+		teeth_now = order_spectrum_tooth_power(&scene->orders, teeth);
+		rise = teeth_now / teeth_then;
+		outgrowth =
+			decibels(greater(scene->orders.total - teeth_now, 0) /
+					 greater(then->total - teeth_then, UNHEARD * teeth_then) /
+					 greater(rise, 1),
+				 0, 40);
+		if (rise > SAME_CUT_RISE || outgrowth <= feature[FEATURE_SUBHARMONIC_OUTGROWTH])
+			continue;
+		feature[FEATURE_SUBHARMONIC_OUTGROWTH] = outgrowth;
+		feature[FEATURE_TOOTH_RISE] = decibels(rise, -10, 30);
+		feature[FEATURE_TOOTH_SHARE_THEN] =
+			(float)lesser(teeth_then / each->then->power, 1);
+	}
+}
+
 void memory_features(const struct scene *scene, const struct candidate *candidate,
 		     const struct sideband_score *score, float feature[FEATURES])
 {
 	const struct recollection *past = &scene->recollection;
 	const struct spectral_peak *peak = &candidate->peak;
-	double most = 1, least = 1, outgrown = 1, near_outgrown = 1, band_outgrown = 1;
+	double most = 1, least = 1, outgrown = 1, near_outgrown = 1, band_outgrown = 1,
+	       outgrowth = 1;
 
 	for (const struct comparison *each = past->at; each < past->at + past->count; each++) {
 		double band_rise = band_rise_since(scene, each, peak->hz);
@@ -114,6 +152,8 @@ void memory_features(const struct scene *scene, const struct candidate *candidat
 					 feature);
 		}
 		most = greater(most, rise.line);
+		if (rise.harmonics < SAME_CUT_RISE)
+			outgrowth = greater(outgrowth, outgrown_by(rise.line, rise.harmonics));
 		least = lesser(least, rise.line);
 		if (rise.snr > LEAST_SNR)
 			outgrown = greater(outgrown, outgrown_by(rise.harmonics, rise.line));
@@ -125,6 +165,9 @@ void memory_features(const struct scene *scene, const struct candidate *candidat
 									   SLIP_REACH * peak->hz)));
 		band_outgrown = greater(band_outgrown, outgrown_by(rise.harmonics, band_rise));
 	}
+	if (candidate->kind == CANDIDATE_HARMONIC)
+		describe_subharmonics(scene, window_order(scene->window, peak->hz), feature);
+	feature[FEATURE_OUTGROWTH] = decibels(outgrowth, 0, 45);
 	feature[FEATURE_GREATEST_RISE] = decibels(most, 0, 50);
 	feature[FEATURE_GREATEST_FALL] = -decibels(least, -25, 0);
 	feature[FEATURE_WITHOUT_TEETH] = decibels(outgrown, 0, 30);

@@ -17,19 +17,20 @@ static void describe_speed(const struct scene *scene, float *feature)
 	const struct window *window = scene->window;
 	double latest_hz = scene->latest ? scene->latest->orders.spindle_hz : 0;
 
-	feature[FEATURE_BRIEF] = window->span == SPAN_BRIEF;
-	feature[FEATURE_LONG] = window->span == SPAN_LONG;
-	feature[FEATURE_TACH] = window->exact;
-	feature[FEATURE_SETTLED] = window->settled;
-	feature[FEATURE_CLIPPED] = window->clipped;
+	feature[FEATURE_BRIEF] = fact(window->span == SPAN_BRIEF);
+	feature[FEATURE_LONG] = fact(window->span == SPAN_LONG);
+	feature[FEATURE_TACH] = fact(window->exact);
+	feature[FEATURE_SETTLED] = fact(window->settled);
+	feature[FEATURE_CLIPPED] = fact(window->clipped);
 	feature[FEATURE_SPEED] =
 		(float)clamp(octaves(window->spindle_hz / USUAL_SPINDLE_HZ), -3, 2.3);
 	feature[FEATURE_RAMP] = decibels(fabs(window->ramp), -20, 0);
 	feature[FEATURE_SPEED_DOUBT] =
 		decibels(window->spindle_error_hz / window->spindle_hz, -50, -20);
 	feature[FEATURE_SPEED_STEP] = decibels(fabs(latest_hz / window->spindle_hz - 1), -30, -10);
-	feature[FEATURE_TEETH_STATED] = window->teeth > 0;
-	feature[FEATURE_TEETH_HEARD] = scene->heard_teeth && scene->heard_teeth == scene->teeth;
+	feature[FEATURE_TEETH_STATED] = fact(window->teeth > 0);
+	feature[FEATURE_TEETH_HEARD] =
+		fact(scene->heard_teeth && scene->heard_teeth == scene->teeth);
 }
 
 static void describe_peaks(const struct scene *scene, float *feature)
@@ -132,7 +133,7 @@ static void describe_memory(const struct scene *scene, float *feature)
 			 -20, 30);
 	feature[FEATURE_QUIETEST_SPEED_GAP] =
 		decibels(1 + 200 * fabs(quietest->speed_ratio - 1), 0, 20);
-	feature[FEATURE_QUIETEST_HAD_SPEED] = quietest->then->orders.spindle_hz > 0;
+	feature[FEATURE_QUIETEST_HAD_SPEED] = fact(quietest->then->orders.spindle_hz > 0);
 	feature[FEATURE_OVER_LATEST_QUIET] = decibels(past->harmonic_power / latest_quiet, 0, 40);
 	feature[FEATURE_UNDER_LOUDEST] = decibels(loss, 0, 40);
 }

@@ -44,6 +44,15 @@ void order_spectrum_blend(struct order_spectrum *mean, const struct order_spectr
 	}
 }
 
+double order_spectrum_tooth_power(const struct order_spectrum *orders, int teeth)
+{
+	float power = 0;
+
+	for (int order = teeth; order < SPECTRUM_ORDERS; order += teeth)
+		power += orders->power[order];
+	return power;
+}
+
 int order_spectrum_teeth(const struct order_spectrum *orders)
 {
 	double amplitude[TEETH_TRIED + 1] = { 0 };

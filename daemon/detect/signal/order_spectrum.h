@@ -19,6 +19,9 @@ void order_spectrum_read(struct order_spectrum *orders, const struct window *win
 void order_spectrum_blend(struct order_spectrum *mean, const struct order_spectrum *orders,
 			  float weight);
 
+/* Returns the power at the multiples of `teeth`. */
+double order_spectrum_tooth_power(const struct order_spectrum *orders, int teeth);
+
 /*
  * Estimates the tooth count as the largest whose multiples hold most of the amplitude. Returns 0
  * unless two harmonics or more agree on it. A single tooth sounds like an idle spindle.

@@ -29,8 +29,11 @@ struct voter {
 
 static bool is_new(const struct spectral_peak *peak, const struct earlier_spectra *earlier)
 {
-	for (const struct power_spectrum *each = earlier->at; each < earlier->at + earlier->count; each++)
-		if (peak->power > NEW_GROWTH * spectrum_highest(each, peak->hz, each->bin_hz + peak->error_hz + LOAD_SHIFT * peak->hz))
+	for (const struct power_spectrum *each = earlier->at; each < earlier->at + earlier->count;
+	     each++)
+		if (peak->power > NEW_GROWTH * spectrum_highest(each, peak->hz,
+								each->bin_hz + peak->error_hz +
+									LOAD_SHIFT * peak->hz))
 			return true;
 	return false;
 }
@@ -50,25 +53,30 @@ void voting_peaks_choose(struct voting_peaks *voting, const struct spectral_peak
 		memset(old, 0, sizeof(old));
 
 	/* The new and the old are each in order of power, so they only have to be merged. */
-	for (voting->count = 0; voting->count < VOTING_PEAKS && voting->count < count; voting->count++) {
+	for (voting->count = 0; voting->count < VOTING_PEAKS && voting->count < count;
+	     voting->count++) {
 		const struct spectral_peak *peak;
 		bool take_old;
 
 		for (size_t kind = 0; kind < 2; kind++)
 			while (next[kind] < count && old[next[kind]] != kind)
 				next[kind]++;
-		take_old = next[0] == count || (next[1] < count && OLD_POWER * peaks->at[next[1]].power > peaks->at[next[0]].power);
+		take_old = next[0] == count ||
+			   (next[1] < count &&
+			    OLD_POWER * peaks->at[next[1]].power > peaks->at[next[0]].power);
 		peak = &peaks->at[next[take_old]++];
 		voting->at[voting->count] = *peak;
-		/* The faint peaks are mostly the shop's, and their chance fits would drown the loud ones. */
-		voting->vote[voting->count] = (take_old ? OLD_VOTE : 1) * FULL_VOTE * peak->snr / (peak->snr + HALF_VOTE_SNR) *
-					      HALF_VOTE_RANK / (HALF_VOTE_RANK + (double)voting->count);
+		/* The faint peaks are mostly the shop's, and their chance fits would drown the loud
+		 * ones. */
+		voting->vote[voting->count] = (take_old ? OLD_VOTE : 1) * FULL_VOTE * peak->snr /
+					      (peak->snr + HALF_VOTE_SNR) * HALF_VOTE_RANK /
+					      (HALF_VOTE_RANK + (double)voting->count);
 	}
 }
 
 /* Finds each peak's likeliest place, and returns how many have one. */
-static size_t match_peaks(const struct voting_peaks *peaks, double hz,
-			  bool with_chatter, struct voter *voters)
+static size_t match_peaks(const struct voting_peaks *peaks, double hz, bool with_chatter,
+			  struct voter *voters)
 {
 	struct line_model model = { .spindle_hz = hz,
 				    .spindle_error_hz = WOBBLE * hz,
@@ -117,8 +125,8 @@ static struct speed_likelihood weigh(const struct voter *voters, size_t count, i
 	return likelihood;
 }
 
-struct speed_likelihood speed_likelihood_of(const struct voting_peaks *peaks, double hz,
-					    int teeth, bool with_chatter)
+struct speed_likelihood speed_likelihood_of(const struct voting_peaks *peaks, double hz, int teeth,
+					    bool with_chatter)
 {
 	struct voter voters[VOTING_PEAKS];
 	size_t count = match_peaks(peaks, hz, with_chatter, voters);

@@ -47,7 +47,7 @@ struct speed_likelihood {
  * If `teeth` is 0, the count that best suits `hz` is used. Unless `with_chatter` is set, only
  * spindle harmonics count.
  */
-struct speed_likelihood speed_likelihood_of(const struct voting_peaks *peaks, double hz,
-					    int teeth, bool with_chatter);
+struct speed_likelihood speed_likelihood_of(const struct voting_peaks *peaks, double hz, int teeth,
+					    bool with_chatter);
 
 #endif

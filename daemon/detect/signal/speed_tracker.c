@@ -21,9 +21,10 @@
 #define DRIFT 3e-4        /* A steady speed drifts by this share between windows. */
 #define FASTEST_RAMP 1.0  /* The speed changes by at most this share a second. */
 #define FURTHEST_RAMP 0.3 /* It changes by at most this share while the track is lost. */
-#define FURTHEST_SLIP 0.06 /* Short of a ramp, the speed is never further than this from the stated. */
+#define FURTHEST_SLIP                                                                              \
+	0.06 /* Short of a ramp, the speed is never further than this from the stated. */
 #define RAMP_SECONDS_MAX 10.0 /* No spindle takes longer to reach a new speed. */
-#define RAMP_SECONDS 3.0  /* A ramp may lose the track for this long. */
+#define RAMP_SECONDS 3.0      /* A ramp may lose the track for this long. */
 /* After this many more windows, little sound is shared with the first. */
 #define SETTLING_WINDOWS 3
 #define MEMORY_SECONDS 1.0 /* Older tracks are forgotten. */
@@ -167,7 +168,8 @@ static void note_ramp(struct speed_tracker *tracker, const struct speed_request 
 		tracker->restated_s = request->time_s;
 		tracker->origin_hz = tracker->settled_hz;
 	}
-	if (!strays(request, tracker->settled_hz) || request->time_s - tracker->restated_s > RAMP_SECONDS_MAX)
+	if (!strays(request, tracker->settled_hz) ||
+	    request->time_s - tracker->restated_s > RAMP_SECONDS_MAX)
 		tracker->origin_hz = 0;
 }
 
@@ -176,7 +178,8 @@ static void note_ramp(struct speed_tracker *tracker, const struct speed_request 
  * It leaves the stated speed's neighbourhood only on the side from which a ramp comes, so that a
  * chain of chance fits cannot lead the track away.
  */
-static void set_range(struct speed_search *search, const struct speed_tracker *tracker, double bin_hz)
+static void set_range(struct speed_search *search, const struct speed_tracker *tracker,
+		      double bin_hz)
 {
 	const struct speed_request *request = search->request;
 	double origin_hz = tracker->origin_hz > 0 ? tracker->origin_hz : request->stated_hz;
@@ -189,17 +192,17 @@ static void set_range(struct speed_search *search, const struct speed_tracker *t
 		search->low_hz = fmin(search->low_hz, tracker->settled_hz * (1 - reach));
 		search->high_hz = fmax(search->high_hz, tracker->settled_hz * (1 + reach));
 	}
-	search->low_hz = fmax(search->low_hz, fmin(request->stated_hz, origin_hz) * (1 - FURTHEST_SLIP));
-	search->high_hz = fmin(search->high_hz, fmax(request->stated_hz, origin_hz) * (1 + FURTHEST_SLIP));
+	search->low_hz =
+		fmax(search->low_hz, fmin(request->stated_hz, origin_hz) * (1 - FURTHEST_SLIP));
+	search->high_hz =
+		fmin(search->high_hz, fmax(request->stated_hz, origin_hz) * (1 + FURTHEST_SLIP));
 }
 
 struct speed_track speed_tracker_update(struct speed_tracker *tracker,
 					const struct spectral_peaks *peaks,
 					const struct speed_request *request)
 {
-	struct speed_search search = {
-				       .request = request,
-				       .earlier = tracker->track };
+	struct speed_search search = { .request = request, .earlier = tracker->track };
 	struct speed_track best;
 
 	voting_peaks_choose(&search.peaks, peaks, request->earlier);
@@ -209,8 +212,8 @@ struct speed_track speed_tracker_update(struct speed_tracker *tracker,
 	search.may_jump = request->window != SPEED_WINDOW_LONG || tracker->track[0].hz == 0;
 	search.still_fits =
 		tracker->track[0].hz > 0 &&
-		speed_likelihood_of(&search.peaks, tracker->track[0].hz, request->teeth, false).score >
-			EVIDENCE_TO_FIND + EVIDENCE_TO_KEEP;
+		speed_likelihood_of(&search.peaks, tracker->track[0].hz, request->teeth, false)
+				.score > EVIDENCE_TO_FIND + EVIDENCE_TO_KEEP;
 	set_range(&search, tracker, peaks->bin_hz);
 	for (size_t i = 0; i < (request->window == SPEED_WINDOW_BRIEF ? 1 : SPEED_TRACKS); i++)
 		if (tracker->track[i].hz > 0)

@@ -30,7 +30,8 @@ struct speed_tracker {
 	double latest_hz, latest_s;             /* These come from a window of any length. */
 
 	double stated_hz, restated_s; /* The stated speed last changed at this time. */
-	double origin_hz; /* The spindle is on its way from this speed to the stated one, or it is 0. */
+	double origin_hz; /* The spindle is on its way from this speed to the stated one, or it is
+			     0. */
 };
 
 enum speed_window {

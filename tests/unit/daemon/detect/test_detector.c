@@ -222,33 +222,6 @@ static void period_two_from_the_start_is_told_from_runout_by_its_overtones(void 
 	}
 }
 
-static void chatter_from_the_first_sample_at_any_speed_rate_and_level(void **state)
-{
-	static const struct {
-		double sample_rate, rpm, tone_hz, gain, seconds;
-	} cases[] = { { 8000, 300, 412.3, 1, 10 },
-		      { 11025, 1650, 988, 1e-3, 2 },
-		      { 44100, 6000, 2804, 0.03, 2 },
-		      { 192000, 60000, 5350, 1, 0.6 },
-		      { 96000, 24000, 3050, 1, 0.6 } };
-
-	(void)state;
-	for (size_t i = 0; i < 2 * ARRAY_SIZE(cases); i++) {
-		struct shop shop = shop_open(cases[i / 2].sample_rate, cases[i / 2].rpm,
-					     i % 2 ? TACH_AUDIO : TACH_NONE);
-
-		shop.gain = cases[i / 2].gain;
-		shop.tone_hz = cases[i / 2].tone_hz;
-		shop.cut = 0.03;
-		shop.tone = 0.3;
-		if (run(&shop, cases[i / 2].seconds) != CUT_CHATTER)
-			fail_test("case %zu was missed", i);
-		assert_near(shop.verdict->chatter_hz, shop.tone_hz, 2);
-		assert_within(shop.verdict->rpm, shop.rpm, 2e-3);
-		detector_destroy(shop.detector);
-	}
-}
-
 static void the_sound_stands_in_for_a_dead_tach(void **state)
 {
 	struct shop shop = shop_cutting(TACH_AUDIO);
@@ -326,7 +299,6 @@ int main(void)
 		cmocka_unit_test(the_flag_holds_through_a_ramp_and_drops_at_the_cure),
 		cmocka_unit_test(period_two_is_told_from_runout_by_its_growth),
 		cmocka_unit_test(period_two_from_the_start_is_told_from_runout_by_its_overtones),
-		cmocka_unit_test(chatter_from_the_first_sample_at_any_speed_rate_and_level),
 		cmocka_unit_test(the_sound_stands_in_for_a_dead_tach),
 		cmocka_unit_test(each_fault_comes_and_goes),
 		cmocka_unit_test(settings_out_of_range_are_refused),

@@ -51,8 +51,10 @@ static struct mill_state cut(struct mill *mill, double rpm, double depth)
 {
 	struct mill_config config = benchmark();
 
-	mill_run(mill, &(struct mill_setting){ rpm, mill_feed(&config.cut, rpm), depth }, samples,
-		 RATE);
+	mill_run(mill,
+		 &(struct mill_setting){
+			 .rpm = rpm, .feed = mill_feed(&config.cut, rpm), .depth = depth },
+		 samples, RATE);
 	return mill_state(mill);
 }
 
@@ -180,7 +182,8 @@ static void chatter_stays_bounded_and_a_better_speed_or_a_feed_hold_ends_it(void
 	assert_between(cut(mill, 10000, 0.6 * MM).tooth_change, 0.5 * FEED, 5 * FEED);
 	assert_false(cut(mill, 12500, 0.6 * MM).chattering);
 	assert_true(cut(mill, 10000, 0.6 * MM).chattering);
-	mill_run(mill, &(struct mill_setting){ 10000, 0, 0.6 * MM }, samples, RATE);
+	mill_run(mill, &(struct mill_setting){ .rpm = 10000, .feed = 0, .depth = 0.6 * MM },
+		 samples, RATE);
 	assert_false(mill_state(mill).chattering);
 	mill_destroy(mill);
 }
@@ -222,7 +225,9 @@ static void a_stable_cut_stays_calm_over_the_whole_range_of_speeds(void **state)
 			     pow((double)SPINDLE_RPM_MAX / SPINDLE_RPM_MIN, i / 10000.0);
 
 		mill_run(mill,
-			 &(struct mill_setting){ rpm, mill_feed(&config.cut, rpm), 0.02 * MM },
+			 &(struct mill_setting){ .rpm = rpm,
+						 .feed = mill_feed(&config.cut, rpm),
+						 .depth = 0.02 * MM },
 			 samples, 48);
 		if (i > 1000)
 			assert_between(mill_state(mill).turn_change, 0, 0.02 * FEED);
@@ -234,7 +239,9 @@ static void a_stable_cut_stays_calm_over_the_whole_range_of_speeds(void **state)
 static void the_cut_does_not_depend_on_the_size_of_blocks(void **state)
 {
 	struct mill_config config = benchmark();
-	struct mill_setting setting = { 10000, mill_feed(&config.cut, 10000), MM };
+	struct mill_setting setting = { .rpm = 10000,
+					.feed = mill_feed(&config.cut, 10000),
+					.depth = MM };
 	struct mill *whole, *single;
 
 	(void)state;
