@@ -56,6 +56,17 @@ def test_an_mp3_that_starts_with_a_silent_frame_is_not_taken_for_text(chatterctl
     assert "is silent" in chatterctl("analyze", path, "--rpm", 6000, status=1).stderr
 
 
+def test_a_cut_that_rings_at_its_cure_is_still_a_cut(chatterctl, examples, tmp_path):
+    path = tmp_path / "cured.wav"
+    chatterctl("mill", "--tool", examples / "tools" / "t3-modes.ini", "--rpm", 12000, "--rpm",
+               "3.12:8880", "--depth", "1:0.243", "--depth", "3:0.778", "--depth", "6:0",
+               "--seconds", 7.5, "--unpaced", "--output", path)
+    result = json.loads(chatterctl("analyze", path, "--tach-channel", 2, "--json").stdout)
+    *_, cured, air = result["timeline"]
+    assert cured["state"] in ("stable", "forced vibration") and cured["from_s"] < 4
+    assert air["state"] == "out of cut" and air["from_s"] == pytest.approx(6.2, abs=0.3)
+
+
 def test_an_idle_spindle_gets_a_warning(chatterctl, tmp_path):
     path = write(tmp_path / "idle.wav", lambda t: cut(t % 0.5, False), pulses)
     assert "no cut" in chatterctl("analyze", path, "--tach-channel", 2).stderr
